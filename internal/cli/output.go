@@ -1,0 +1,113 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/atomicfile"
+	"github.com/fluidctl/fluidctl/internal/input"
+)
+
+// result is what a command has to show, in each form that it offers.
+type result struct {
+	summary func(w io.Writer)
+	json    any
+	csv     func(table *csvWriter) error // nil when the command streamed its CSV files itself
+	figure  figureMaker
+	other   map[string]func(w io.Writer) error // by extension
+}
+
+// output holds --json and -o, and the figure flags of commands that draw.
+type output struct {
+	json       bool
+	files      []string
+	extensions []string
+	figure     figureFlags
+}
+
+// newOutput adds the output flags to cmd. Besides .json, -o accepts the given extensions.
+func newOutput(cmd *cobra.Command, extensions ...string) *output {
+	o := &output{extensions: append([]string{".json"}, extensions...)}
+	cmd.Flags().BoolVar(&o.json, "json", false, "print one JSON object in place of the summary")
+	cmd.Flags().StringArrayVarP(&o.files, "output", "o", nil,
+		"write `FILE`, by extension: "+strings.Join(o.extensions, " ")+" (repeatable)")
+	if slices.Contains(extensions, ".png") {
+		o.figure.add(cmd)
+	}
+	// Refuse a bad destination before the work, not after it.
+	cmd.PreRunE = func(*cobra.Command, []string) error { return o.validate() }
+	return o
+}
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+func (o *output) validate() error {
+	for _, path := range o.files {
+		place := input.Place{File: "-o " + path}
+		if !slices.Contains(o.extensions, extension(path)) {
+			return place.Errorf("this command writes %s", strings.Join(o.extensions, ", "))
+		}
+		if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
+			return place.Errorf("there is no folder %s", filepath.Dir(path))
+		}
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			return place.Errorf("that is a folder")
+		}
+	}
+	return o.figure.validate()
+}
+
+// filesWith returns the -o files that have one of the extensions.
+func (o *output) filesWith(extensions ...string) []string {
+	var paths []string
+	for _, path := range o.files {
+		if slices.Contains(extensions, extension(path)) {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
+// write saves every -o file, then prints the summary or the JSON.
+func (o *output) write(cmd *cobra.Command, r result) error {
+	for _, path := range o.files {
+		fill := o.filler(extension(path), r)
+		if fill == nil {
+			continue
+		}
+		if err := atomicfile.Write(path, fill); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	if o.json {
+		return writeJSON(cmd.OutOrStdout(), r.json)
+	}
+	r.summary(cmd.OutOrStdout())
+	return nil
+}
+
+func (o *output) filler(ext string, r result) func(io.Writer) error {
+	switch {
+	case r.other[ext] != nil:
+		return r.other[ext]
+	case ext == ".json":
+		return func(w io.Writer) error { return writeJSON(w, r.json) }
+	case ext == ".csv" && r.csv != nil:
+		return func(w io.Writer) error {
+			table := newCSVWriter(w)
+			if err := r.csv(table); err != nil {
+				return err
+			}
+			return table.flush()
+		}
+	case slices.Contains(figureExtensions, ext):
+		return func(w io.Writer) error { return o.figure.encode(w, ext, r.figure) }
+	}
+	return nil
+}

@@ -1,0 +1,187 @@
+package graph
+
+import (
+	"math"
+	"slices"
+)
+
+// Builder makes nodes. It folds constants and gives equal expressions one node.
+type Builder struct {
+	Vars []*Var
+
+	nodes   map[nodeKey]*Node
+	count   int32
+	shifted map[[2]*Node]*Node
+}
+
+type nodeKey struct {
+	args  [3]int32
+	op    Op
+	value uint64
+}
+
+// NewBuilder returns an empty graph.
+func NewBuilder() *Builder {
+	return &Builder{nodes: map[nodeKey]*Node{}, shifted: map[[2]*Node]*Node{}}
+}
+
+// NewVar adds a variable, whose definition the caller fills in.
+func (b *Builder) NewVar(name string, width int) *Var {
+	v := &Var{Name: name, ID: len(b.Vars), Width: width}
+	b.Vars = append(b.Vars, v)
+	return v
+}
+
+func (b *Builder) number(n Node) *Node {
+	b.count++
+	n.ID = b.count
+	return &n
+}
+
+func (b *Builder) intern(n Node) *Node {
+	key := nodeKey{op: n.Op, value: math.Float64bits(n.Value)}
+	foldable := n.Op >= Add
+	for i, arg := range n.Operands() {
+		key.args[i] = arg.ID
+		foldable = foldable && arg.Fixed()
+		n.Wide, n.Timed, n.Live = n.Wide || arg.Wide, n.Timed || arg.Timed, n.Live || arg.Live
+	}
+	node := b.nodes[key]
+	if node == nil {
+		if foldable {
+			node = b.fold(n.Op, n.Args)
+		} else {
+			node = b.number(n)
+		}
+		b.nodes[key] = node
+	}
+	return node
+}
+
+func (b *Builder) fold(op Op, args [3]*Node) *Node {
+	width := 1
+	for i, arg := range args {
+		if arg == nil {
+			args[i] = args[0]
+		}
+		width = max(width, len(args[i].Data))
+	}
+	values := make([]float64, width)
+	for i := range values {
+		values[i] = Apply(op, args[0].At(i), args[1].At(i), args[2].At(i))
+	}
+	return b.Data(values)
+}
+
+// Const returns a constant.
+func (b *Builder) Const(value float64) *Node { return b.intern(Node{Op: Const, Value: value + 0}) }
+
+// Data returns a constant for each flow, or a Const when they are all the same.
+func (b *Builder) Data(values []float64) *Node {
+	if !slices.ContainsFunc(values[1:], func(v float64) bool { return v != values[0] }) {
+		return b.Const(values[0])
+	}
+	return b.number(Node{Op: Data, Data: values, Wide: true})
+}
+
+// Time returns t.
+func (b *Builder) Time() *Node { return b.intern(Node{Op: Time, Timed: true}) }
+
+// Read returns v as it was lag ago.
+func (b *Builder) Read(v *Var, lag *Node) *Node {
+	return b.intern(Node{Op: Read, Var: v, Value: float64(v.ID), Args: [3]*Node{lag}, Wide: v.Width > 1, Live: true})
+}
+
+// Now returns v with no delay.
+func (b *Builder) Now(v *Var) *Node { return b.Read(v, b.Const(0)) }
+
+// Lag marks a delay with its number.
+func (b *Builder) Lag(number int, value *Node) *Node {
+	return b.intern(Node{Op: Lag, Value: float64(number), Args: [3]*Node{value}})
+}
+
+// Side returns the side held for a switch; a wide one takes consecutive numbers.
+func (b *Builder) Side(number int, wide bool) *Node {
+	return b.intern(Node{Op: Side, Value: float64(number), Wide: wide, Live: true})
+}
+
+// Op returns an operation from Add on.
+func (b *Builder) Op(op Op, args ...*Node) *Node {
+	n := Node{Op: op}
+	copy(n.Args[:], args)
+	if simpler := b.simplify(op, n.Args[0], n.Args[1], n.Args[2]); simpler != nil {
+		return simpler
+	}
+	if (op == Add || op == Mul) && n.Args[0].ID > n.Args[1].ID {
+		n.Args[0], n.Args[1] = n.Args[1], n.Args[0]
+	}
+	return b.intern(n)
+}
+
+// Clamp holds x within the bounds, where they are finite.
+func (b *Builder) Clamp(x, lower, upper *Node) *Node {
+	return b.Op(Min, b.Op(Max, x, lower), upper)
+}
+
+// Round returns the whole number nearest to x.
+func (b *Builder) Round(x *Node) *Node { return b.Op(Floor, b.Op(Add, x, b.Const(0.5))) }
+
+// largestUnrolledPower is where repeated squaring stops being as accurate as math.Pow.
+const largestUnrolledPower = 64
+
+// simplify applies the identities that leave every finite result as it is.
+func (b *Builder) simplify(op Op, x, y, z *Node) *Node {
+	switch {
+	case op == Add && x.Is(0), op == Mul && x.Is(1),
+		op == Min && x.Is(math.Inf(1)), op == Max && x.Is(math.Inf(-1)):
+		return y
+	case (op == Add || op == Sub) && y.Is(0), (op == Mul || op == Div) && y.Is(1),
+		op == Min && y.Is(math.Inf(1)), op == Max && y.Is(math.Inf(-1)),
+		(op == Min || op == Max) && x == y:
+		return x
+	case op == Mul && (x.Is(0) && !y.Fixed() || y.Is(0) && !x.Fixed()), op == Sub && x == y && !x.Fixed():
+		return b.Const(0)
+	case op == Neg && x.Op == Neg:
+		return x.Args[0]
+	case op == Select && (y == z || x.Op == Const && x.Value != 0):
+		return y
+	case op == Select && x.Is(0):
+		return z
+	case op == Pow && y.Op == Const && !x.Fixed():
+		return b.unrollPower(x, y.Value)
+	}
+	return nil
+}
+
+func (b *Builder) unrollPower(x *Node, power float64) *Node {
+	switch {
+	case power == 0.5:
+		return b.Op(Sqrt, x)
+	case power != math.Trunc(power) || math.Abs(power) > largestUnrolledPower:
+		return nil
+	case power < 0:
+		return b.Op(Div, b.Const(1), b.unrollPower(x, -power))
+	case power == 0:
+		return b.Const(1)
+	case int(power)%2 == 1:
+		return b.Op(Mul, b.unrollPower(x, power-1), x)
+	}
+	half := b.unrollPower(x, power/2)
+	return b.Op(Mul, half, half)
+}
+
+// Reduce returns a signal that joins the parts, or a constant if they are all fixed.
+func (b *Builder) Reduce(name string, combine Op, parts []Part) *Node {
+	if slices.ContainsFunc(parts, func(p Part) bool { return !p.Node.Fixed() }) {
+		v := b.NewVar(name, 1)
+		v.Signal, v.Combine, v.Parts = true, combine, parts
+		return b.Now(v)
+	}
+	total := Identity(combine)
+	for _, part := range parts {
+		for i := range part.Width {
+			total = Apply(combine, total, part.Node.At(i), 0)
+		}
+	}
+	return b.Const(total)
+}

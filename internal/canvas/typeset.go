@@ -1,0 +1,159 @@
+package canvas
+
+import (
+	"strings"
+	"sync"
+	"unicode"
+
+	"codeberg.org/go-fonts/dejavu/dejavusans"
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+)
+
+type typeface struct {
+	name   string
+	file   []byte
+	parsed func() *sfnt.Font
+}
+
+func lazyTypeface(name string, file []byte) *typeface {
+	return &typeface{name, file, sync.OnceValue(func() *sfnt.Font {
+		parsed, err := sfnt.Parse(file)
+		if err != nil {
+			panic("canvas: the embedded font " + name + " is damaged: " + err.Error())
+		}
+		return parsed
+	})}
+}
+
+// Liberation Sans has the widths of Arial and Helvetica, so an SVG keeps its
+// layout in a viewer that has only those. DejaVu supplies the symbols it lacks.
+var (
+	textFace   = lazyTypeface("LiberationSans", liberationsansregular.TTF)
+	symbolFace = lazyTypeface("DejaVuSans", dejavusans.TTF)
+)
+
+// glyphScale is the size at which glyphs are measured, large enough that rounding does not show.
+const glyphScale = fixed.Int26_6(2048 << 6)
+
+func (f *typeface) glyph(r rune) sfnt.GlyphIndex {
+	index, _ := f.parsed().GlyphIndex(nil, r) // 0, the missing glyph, on failure
+	return index
+}
+
+// advance is the width of r at size 1.
+func (f *typeface) advance(r rune) float64 {
+	width, _ := f.parsed().GlyphAdvance(nil, f.glyph(r), glyphScale, font.HintingNone)
+	return float64(width) / float64(glyphScale)
+}
+
+// run is a stretch of text in one face and size, on one baseline.
+type run struct {
+	text         []rune // as it is to be read
+	drawn        []rune // with a replacement character where no face has the glyph
+	face         *typeface
+	size         float64
+	offset, rise float64
+}
+
+const (
+	superscripts, superscriptBases = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵀ", "0123456789+−()niT"
+	subscripts, subscriptBases     = "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼ", "0123456789+−()aeoxhklmnpstij"
+
+	scriptSize, superscriptRise, subscriptRise = 0.72, 0.38, -0.2
+)
+
+// script returns the ordinary form of r, and how far it is raised at size 1.
+func script(r rune) (base rune, rise float64) {
+	if before, _, found := strings.Cut(superscripts, string(r)); found {
+		return []rune(superscriptBases)[len([]rune(before))], superscriptRise
+	}
+	if before, _, found := strings.Cut(subscripts, string(r)); found {
+		return []rune(subscriptBases)[len([]rune(before))], subscriptRise
+	}
+	return r, 0
+}
+
+// Superscript rewrites digits and signs in their raised forms.
+func Superscript(digits string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '-' {
+			return '⁻'
+		}
+		if r >= '0' && r <= '9' {
+			return []rune(superscripts)[r-'0']
+		}
+		return r
+	}, digits)
+}
+
+func faceFor(r rune) (*typeface, rune) {
+	const lastInPDF = 0xFFFF
+	switch {
+	case r > lastInPDF:
+	case textFace.glyph(r) != 0:
+		return textFace, r
+	case symbolFace.glyph(r) != 0:
+		return symbolFace, r
+	}
+	return symbolFace, unicode.ReplacementChar
+}
+
+func typeset(text string, size float64) (runs []run, width float64) {
+	for _, r := range text {
+		if !unicode.IsGraphic(r) {
+			r = ' '
+		}
+		base, rise := script(r)
+		face, drawn := faceFor(base)
+		if n := len(runs); n == 0 || runs[n-1].face != face || runs[n-1].rise != rise*size {
+			next := run{face: face, size: size, offset: width, rise: rise * size}
+			if rise != 0 {
+				next.size *= scriptSize
+			}
+			runs = append(runs, next)
+		}
+		last := &runs[len(runs)-1]
+		last.text, last.drawn = append(last.text, base), append(last.drawn, drawn)
+		width += face.advance(drawn) * last.size
+	}
+	return runs, width
+}
+
+// Width measures one line of text.
+func Width(text string, size float64) float64 {
+	_, width := typeset(text, size)
+	return width
+}
+
+// Shorten cuts text to fit a width, ending it with an ellipsis.
+func Shorten(text string, size, width float64) string {
+	if Width(text, size) <= width {
+		return text
+	}
+	used := Width("…", size)
+	for i, r := range text {
+		if used += Width(string(r), size); used > width {
+			return text[:i] + "…"
+		}
+	}
+	return text
+}
+
+// Wrap breaks text at spaces into at most limit lines that fit a width.
+func Wrap(text string, size, width float64, limit int) []string {
+	var lines []string
+	for word := range strings.FieldsSeq(text) {
+		if n := len(lines); n > 0 && (n == limit || Width(lines[n-1]+" "+word, size) <= width) {
+			lines[n-1] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	for i, line := range lines {
+		lines[i] = Shorten(line, size, width)
+	}
+	return lines
+}

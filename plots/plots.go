@@ -1,0 +1,133 @@
+// Package plots draws results as PNG, SVG or PDF, in one colour-blind-safe
+// theme. It computes nothing: a figure is a plain struct that holds the data.
+//
+// The figures are [Panels], [Scatter], [Bode], [Nyquist], [Roots], [Chart] and
+// [Phase]. [Save] and [Write] draw any of them, and a [Recorder] collects a
+// long run of many flows in bounded memory.
+//
+// A value that is NaN or infinite, or not positive on a logarithmic axis,
+// leaves a gap. Text is never markup; write Greek letters, subscripts and
+// superscripts in Unicode, as in ‖WAW⁻¹‖₂.
+package plots
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/fluidctl/fluidctl/internal/atomicfile"
+	"github.com/fluidctl/fluidctl/internal/canvas"
+)
+
+// Figure is one of this package's figure types, or a pointer to one.
+type Figure interface {
+	compose() (*page, error)
+}
+
+// Format is a file format, named by its extension.
+type Format string
+
+// The formats that [Write] knows.
+const (
+	PNG Format = "png"
+	SVG Format = "svg"
+	PDF Format = "pdf"
+)
+
+// Settings adjust a figure. The zero value gives the defaults.
+type Settings struct {
+	// Title replaces the figure's own; NoTitle leaves it out, for a paper's caption to take over.
+	Title   string
+	NoTitle bool
+	// Width and Height are in inches, from 1.5 to 40. Text is 8 to 10 points at any size.
+	// The default width suits a page of text, and the default height follows from the width.
+	Width, Height float64
+	// DPI is the resolution of a PNG, from 30 to 1200.
+	DPI int
+}
+
+const (
+	pointsPerInch        = 72
+	minInches, maxInches = 1.5, 40
+	minDPI, maxDPI       = 30, 1200
+	maxPixels            = 100e6
+)
+
+// DefaultDPI is the resolution of a PNG unless [Settings] give another.
+const DefaultDPI = 200
+
+// Validate reports a size or a resolution that cannot be drawn.
+func (s Settings) Validate() error {
+	for _, side := range []float64{s.Width, s.Height} {
+		if fits := side >= minInches && side <= maxInches; side != 0 && !fits {
+			return fmt.Errorf("each side of a figure must be from %g to %d inches, not %.4g", minInches, maxInches, side)
+		}
+	}
+	if s.DPI != 0 && (s.DPI < minDPI || s.DPI > maxDPI) {
+		return fmt.Errorf("the resolution must be from %d to %d dots per inch, not %d", minDPI, maxDPI, s.DPI)
+	}
+	return s.checkPixels(s.Width, s.Height)
+}
+
+func (s Settings) checkPixels(width, height float64) error {
+	dpi := float64(cmp.Or(s.DPI, DefaultDPI))
+	if pixels := width * height * dpi * dpi; pixels > maxPixels {
+		return fmt.Errorf("the image would have %.0f million pixels, and the limit is %.0f million", pixels/1e6, maxPixels/1e6)
+	}
+	return nil
+}
+
+// Write draws a figure to w.
+func Write(w io.Writer, figure Figure, format Format, settings Settings) error {
+	if err := settings.Validate(); err != nil {
+		return err
+	}
+	if figure == nil {
+		return errors.New("there is no figure to draw")
+	}
+	p, err := figure.compose()
+	if err != nil {
+		return err
+	}
+	p.title = cmp.Or(settings.Title, p.title)
+	if settings.NoTitle {
+		p.title = ""
+	}
+	width, height := p.arrange(settings.Width*pointsPerInch, settings.Height*pointsPerInch)
+
+	var c canvas.Canvas
+	switch format {
+	case PNG:
+		if err := settings.checkPixels(width/pointsPerInch, height/pointsPerInch); err != nil {
+			return err
+		}
+		c = canvas.NewPNG(width, height, cmp.Or(settings.DPI, DefaultDPI))
+	case SVG:
+		c = canvas.NewSVG(width, height, p.title)
+	case PDF:
+		c = canvas.NewPDF(width, height)
+	default:
+		return fmt.Errorf("a figure is written as png, svg or pdf, not as %q", format)
+	}
+	p.draw(c)
+	return c.Encode(w)
+}
+
+// Save draws a figure in the format that the path's extension names. The file is written whole or not at all.
+func Save(path string, figure Figure, settings Settings) error {
+	format := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
+	return atomicfile.Write(path, func(w io.Writer) error { return Write(w, figure, format, settings) })
+}
+
+// sameLength reports lists of a named thing that should pair up and do not.
+func sameLength(name string, length int, others ...int) error {
+	for _, other := range others {
+		if other != length {
+			return fmt.Errorf("the lists of %q differ in length: %d and %d", name, length, other)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,80 @@
+package plots
+
+import (
+	"image/color"
+	"math"
+
+	"github.com/fluidctl/fluidctl/internal/canvas"
+)
+
+// Sizes, in points.
+const (
+	titleSize  = 10.0
+	labelSize  = 9.0
+	tickSize   = 8.0
+	legendSize = 8.0
+	tickLength = 3.0
+	lineWidth  = 1.2
+	margin     = 6.0
+	textWidth  = 6.5 * pointsPerInch
+	// capMiddle is the height of the middle of a digit above the baseline, at size 1.
+	capMiddle = 0.35
+)
+
+func rgb(hex uint32) color.NRGBA {
+	return color.NRGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: math.MaxUint8}
+}
+
+var (
+	ink   = rgb(0x1a1a1a)
+	grey  = rgb(0x666666)
+	white = rgb(0xffffff)
+
+	// The Okabe–Ito colours, with wine and grey in place of yellow and black, which lines cannot use here.
+	blue, vermilion, green = rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73)
+	palette                = []color.NRGBA{blue, vermilion, green, rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9), rgb(0x882255), rgb(0x777777)}
+
+	// Ramps are monotone in lightness, so they survive greyscale printing.
+	orderedRamp  = []color.NRGBA{rgb(0x440154), rgb(0x414487), rgb(0x2a788e), rgb(0x22a884), rgb(0x7ad151)}
+	stableRamp   = []color.NRGBA{rgb(0xe9f2f9), rgb(0xb5d5ea), rgb(0x6aaed6), rgb(0x2e7ebc), rgb(0x0b4a8f)}
+	unstableRamp = []color.NRGBA{rgb(0xfef3e8), rgb(0xfdd9b4), rgb(0xf9b577), rgb(0xe98c45)}
+
+	framePen = canvas.Pen{Color: rgb(0x444444), Width: 0.6}
+	gridPen  = canvas.Pen{Color: rgb(0xe6e6e6), Width: 0.5}
+	faintPen = canvas.Pen{Color: rgb(0xaaaaaa), Width: 0.6}
+
+	dashed      = []float64{4.5, 2.5}
+	dotted      = []float64{1.2, 1.8}
+	guideDashes = [][]float64{dashed, dotted, {6, 2, 1.2, 2}, {9, 3}}
+)
+
+func nthColor(i int) color.NRGBA { return palette[i%len(palette)] }
+
+// nthPen runs through the colours, and then through them again with dashes.
+func nthPen(i int) canvas.Pen {
+	pen := canvas.Pen{Color: nthColor(i), Width: lineWidth}
+	if round := i / len(palette); round > 0 {
+		pen.Dashes = guideDashes[(round-1)%len(guideDashes)]
+	}
+	return pen
+}
+
+func guidePen(i int) canvas.Pen {
+	return canvas.Pen{Color: rgb(0x333333), Width: 0.8, Dashes: guideDashes[i%len(guideDashes)]}
+}
+
+func translucent(c color.NRGBA, opacity float64) color.NRGBA {
+	c.A = uint8(opacity * math.MaxUint8)
+	return c
+}
+
+// shade interpolates a ramp at a fraction from 0 to 1.
+func shade(ramp []color.NRGBA, fraction float64) color.NRGBA {
+	position := min(max(fraction, 0), 1) * float64(len(ramp)-1)
+	i := min(int(position), len(ramp)-2)
+	mix := func(a, b uint8) uint8 {
+		return uint8(math.Round(float64(a) + (position-float64(i))*(float64(b)-float64(a))))
+	}
+	a, b := ramp[i], ramp[i+1]
+	return color.NRGBA{R: mix(a.R, b.R), G: mix(a.G, b.G), B: mix(a.B, b.B), A: math.MaxUint8}
+}

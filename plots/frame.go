@@ -17,6 +17,7 @@ type frame struct {
 	hasData bool
 
 	box    canvas.Box
+	left   float64 // the room kept for the y axis
 	legend [][]key
 	arrows []canvas.Point // where direction arrows have gone, so that they keep apart
 }

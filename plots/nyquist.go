@@ -58,7 +58,7 @@ func (n Nyquist) addLoci(f *frame, values func(Locus) []complex128) {
 	for i, locus := range n.Loci {
 		x, y := split(values(locus))
 		line := curve{name: locus.Name, x: x, y: y, pen: nthPen(i), arrows: true}
-		mirror := curve{x: slices.Clone(x), y: negated(y), pen: mirrorPen(i), arrows: len(n.Loci) == 1}
+		mirror := curve{x: slices.Clone(x), y: negated(y), pen: mirrorPen(i)}
 		slices.Reverse(mirror.x)
 		slices.Reverse(mirror.y)
 		if len(n.Loci) == 1 && locus.Name == "" {
@@ -79,18 +79,19 @@ func mirrorPen(i int) canvas.Pen {
 // whole keeps every angle, and so every encirclement of −1.
 func (n Nyquist) whole(reach float64) *frame {
 	decades := min(math.Ceil(math.Log10(reach)), maxDecades)
-	perDecade := min(1, 2/decades)
+	// The logarithm leaves the unit circle with slope 1, so that curves cross it without a kink.
+	knee := min(1, 2/decades) / math.Ln10
 	squeeze := func(radius float64) float64 {
 		if radius <= 1 {
 			return radius
 		}
-		return 1 + perDecade*min(math.Log10(radius), decades)
+		return 1 + knee*math.Log1p((min(radius, math.Pow(10, decades))-1)/knee)
 	}
 	f := newFrame(Axis{}, Axis{})
 	f.heading, f.equal, f.x.hidden, f.y.hidden = "whole curve, |L| > 1 on a log scale", true, true, true
 	f.add(axisLines()...)
 	for decade := int(decades); decade > 0; decade -= int(math.Ceil(decades / 3)) {
-		radius := 1 + perDecade*float64(decade)
+		radius := squeeze(math.Pow10(decade))
 		x, y := circle(radius)
 		f.add(curve{x: x, y: y, pen: canvas.Pen{Color: rgb(0xd5d5d5), Width: 0.5}},
 			note{powerOfTen(decade), radius * math.Sqrt2 / 2, radius * math.Sqrt2 / 2, canvas.Point{X: 1.5, Y: -1.5}, canvas.Start, grey})

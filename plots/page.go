@@ -45,8 +45,15 @@ func (p *page) arrange(width, height float64) (float64, float64) {
 	}
 	// Ticks depend on the room, and the room on their labels. A few rounds settle both.
 	bottom := 0.0
-	for range 3 {
+	for round := range 4 {
 		p.fit()
+		for _, f := range p.frames {
+			// Room is not given back, lest two sets of ticks take turns.
+			if round <= 1 {
+				f.left = 0
+			}
+			f.left = max(f.left, f.leftSpace())
+		}
 		p.placeColumns(width)
 		bottom = p.placeRows(width, height)
 	}
@@ -64,7 +71,7 @@ func (p *page) placeColumns(width float64) {
 	if p.stacked {
 		left, right := 0.0, 0.0
 		for _, f := range p.frames {
-			left, right = max(left, f.leftSpace()), max(right, f.rightSpace())
+			left, right = max(left, f.left), max(right, f.rightSpace())
 		}
 		for i, f := range p.frames {
 			p.lefts[i], f.box.Left = margin, margin+left
@@ -74,11 +81,11 @@ func (p *page) placeColumns(width float64) {
 	}
 	room := width - 2*margin + columnGap
 	for _, f := range p.frames {
-		room -= f.leftSpace() + f.rightSpace() + columnGap
+		room -= f.left + f.rightSpace() + columnGap
 	}
 	x := margin
 	for i, f := range p.frames {
-		left, right := f.leftSpace(), f.rightSpace()
+		left, right := f.left, f.rightSpace()
 		p.lefts[i], f.box.Left = x, x+left
 		f.box.Right = f.box.Left + max(room/float64(len(p.frames)), smallestSide)
 		x = f.box.Right + right + columnGap

@@ -22,7 +22,7 @@ func (s *scale) placeTicks(length float64, horizontal bool) {
 	}
 	spacing := 21.0
 	if horizontal {
-		spacing = 36
+		spacing = 31
 	}
 	for room := max(length/spacing, 2.5); ; room *= 0.8 {
 		s.ticks, s.exponent = s.roundTicks(room)
@@ -69,11 +69,7 @@ func (s *scale) roundTicks(room float64) ([]tick, int) {
 		}
 		return evenTicks(s.low, s.high, 360*max(1, roundStep(least/360)))
 	}
-	step := roundStep(least)
-	if math.Floor(s.high/step)-math.Ceil(s.low/step) < 1 {
-		step = roundStep(step / 2.6) // one tick alone gives no scale
-	}
-	return evenTicks(s.low, s.high, step)
+	return evenTicks(s.low, s.high, roundStep(least))
 }
 
 // roundStep returns the first of 1, 2, 5, 10 and so on that is at least the given size.
@@ -90,6 +86,9 @@ func roundStep(least float64) float64 {
 const tickSlack = 1e-6
 
 func evenTicks(low, high, step float64) (ticks []tick, exponent int) {
+	for math.Floor(high/step)-math.Ceil(low/step) < 1 {
+		step = roundStep(step / 2.6) // one tick alone gives no scale
+	}
 	if size := max(math.Abs(low), math.Abs(high)); size >= 1e5 || size < 1e-3 {
 		exponent = 3 * int(math.Floor(math.Log10(size)/3))
 	}

@@ -94,8 +94,11 @@ func (s *svg) Text(text Text) {
 	if text.Upward {
 		fmt.Fprintf(s, ` transform="rotate(-90 %s %s)"`, x, y)
 	}
-	s.WriteByte('>')
 	runs, _ := typeset(text.String, text.Size)
+	if len(runs) > 1 {
+		s.WriteString(` xml:space="preserve"`) // or librsvg drops a space that begins a tspan
+	}
+	s.WriteByte('>')
 	rise := 0.0
 	for _, run := range runs {
 		escaped := html.EscapeString(string(run.text))

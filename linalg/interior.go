@@ -1,0 +1,221 @@
+package linalg
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	interiorTolerance = 2e-11
+	interiorSteps     = 150
+)
+
+// interiorPoint minimises γ = ‖WBW⁻¹‖₂² as the matrix inequality
+//
+//	S = γD − BᵀDB ⪰ 0,  D = W² diagonal,
+//
+// by a primal-dual predictor-corrector method, which is not troubled by a repeated top
+// singular value. After each step D is absorbed into B, so every step starts from D = I.
+// The dual variable is Z ⪰ 0. The coefficient of each d_i has rank two, so a step costs O(n³).
+type interiorPoint struct {
+	b, bT    square
+	gamma    float64
+	logScale []float64
+	s, z     square
+	g        square // S⁻¹
+	schur    square // factorised, over the changes of d_1 … d_n and γ
+	step     []float64
+	ones     []float64 // the solution of schur for a right side of ones
+	ds, dz   square
+	target   square
+	work     [4]square
+}
+
+func newInteriorPoint(b square, norm float64) *interiorPoint {
+	n := b.n
+	p := &interiorPoint{gamma: 1.2 * norm * norm, logScale: make([]float64, n), schur: newSquare(n + 1)}
+	p.step, p.ones = make([]float64, n+1), make([]float64, n+1)
+	for _, m := range []*square{&p.b, &p.bT, &p.s, &p.z, &p.g, &p.ds, &p.dz, &p.target, &p.work[0], &p.work[1], &p.work[2], &p.work[3]} {
+		*m = newSquare(n)
+	}
+	copy(p.b.data, b.data)
+	for i := range n {
+		p.z.set(i, i, 1/float64(n))
+	}
+	return p
+}
+
+// solve iterates until the duality gap closes or rounding stops it, and returns the steps taken.
+func (p *interiorPoint) solve(ctx context.Context) (steps int, err error) {
+	n := float64(p.b.n)
+	for ; steps < interiorSteps && p.factorise(); steps++ {
+		if err := ctx.Err(); err != nil {
+			return steps, err
+		}
+		gap := dot(p.s.data, p.z.data)
+		clear(p.target.data)
+		p.direction()
+		primal, dual := p.stepLengths()
+		if gap < interiorTolerance*p.gamma && math.Abs(p.step[p.b.n]) < 10*interiorTolerance*p.gamma {
+			// The predictor aims at the optimum itself, so it gives the sharper dual bound.
+			floats.Add(p.z.data, p.dz.data)
+			break
+		}
+		reached := gap + primal*dot(p.ds.data, p.z.data) + dual*dot(p.s.data, p.dz.data) + primal*dual*dot(p.ds.data, p.dz.data)
+		centre := max(gap*math.Pow(min(max(reached/gap, 0.03), 1), 2), 0.2*interiorTolerance*p.gamma) / n
+		p.target.product(p.dz, p.work[1]) // work[1] is S⁻¹ΔS
+		p.target.symmetrise(-1)
+		floats.AddScaled(p.target.data, centre, p.g.data)
+		p.direction()
+		primal, dual = p.stepLengths()
+		if primal == 0 && dual == 0 {
+			break
+		}
+		p.advance(primal, dual)
+	}
+	return steps, nil
+}
+
+// symmetrise replaces s with factor·(s + sᵀ)/2.
+func (s square) symmetrise(factor float64) {
+	for i := range s.n {
+		for j := range i + 1 {
+			mean := factor * (s.at(i, j) + s.at(j, i)) / 2
+			s.set(i, j, mean)
+			s.set(j, i, mean)
+		}
+	}
+}
+
+// slack sets out to γ·diag(d) − Bᵀ·diag(d)·B + shift·I.
+func (p *interiorPoint) slack(out square, d []float64, shift float64) {
+	weighted := p.work[3]
+	for i := range out.n {
+		for j, value := range p.bT.row(i) {
+			weighted.set(i, j, -value*d[j])
+		}
+	}
+	out.product(weighted, p.bT)
+	for i := range out.n {
+		out.data[i*out.n+i] += p.gamma*d[i] + shift
+	}
+}
+
+// factorise prepares S, its inverse and the Schur complement at the current point.
+func (p *interiorPoint) factorise() bool {
+	n, gamma := p.b.n, p.gamma
+	for i := range n {
+		p.ones[i] = 1
+		for j, value := range p.b.row(i) {
+			p.bT.set(j, i, value)
+		}
+	}
+	p.ones[n] = 0
+	p.slack(p.s, p.ones, 0)
+	copy(p.work[0].data, p.s.data)
+	if !p.work[0].cholesky() {
+		return false
+	}
+	p.work[0].invertCholesky(p.g, p.work[1])
+
+	bz, bg, bzb, bgb := p.work[0], p.work[1], p.work[2], p.work[3]
+	bz.product(p.b, p.z)
+	bg.product(p.b, p.g)
+	bzb.product(bz, p.b)
+	bgb.product(bg, p.b)
+	for ridge := 1e-15; ridge < 1e-6; ridge *= 100 {
+		for i := range n {
+			for j := range i + 1 {
+				// The last term lifts the direction that only rescales D, which dualMean excludes.
+				p.schur.set(i, j, gamma*gamma*p.z.at(i, j)*p.g.at(i, j)+bzb.at(i, j)*bgb.at(i, j)-
+					gamma*(bz.at(i, j)*bg.at(i, j)+bz.at(j, i)*bg.at(j, i))+gamma*p.z.at(i, i)*p.z.at(j, j))
+			}
+			p.schur.data[i*(n+1)+i] += ridge * gamma * gamma * p.z.at(i, i) * p.g.at(i, i)
+			p.schur.set(n, i, gamma*dot(p.z.row(i), p.g.row(i))-dot(bz.row(i), bg.row(i)))
+		}
+		p.schur.set(n, n, dot(p.z.data, p.g.data)*(1+ridge))
+		if p.schur.cholesky() {
+			p.schur.solveCholesky(p.ones)
+			return true
+		}
+	}
+	return false
+}
+
+// direction finds the step for which Z + ΔZ = target − sym(Z·ΔS·S⁻¹) is dual feasible.
+func (p *interiorPoint) direction() {
+	n := p.b.n
+	clear(p.step)
+	p.step[n] = -1
+	if slices.ContainsFunc(p.target.data, func(value float64) bool { return value != 0 }) {
+		p.work[0].product(p.b, p.target)
+		for i := range n {
+			p.step[i] = p.gamma*p.target.at(i, i) - dot(p.work[0].row(i), p.b.row(i))
+			p.step[n] += p.target.at(i, i)
+		}
+	}
+	p.schur.solveCholesky(p.step)
+	floats.AddScaled(p.step, -p.dualMean(p.step)/p.dualMean(p.ones), p.ones)
+
+	p.slack(p.ds, p.step, p.step[n])
+	p.work[1].product(p.g, p.ds)
+	p.dz.product(p.z, p.work[1])
+	p.dz.symmetrise(-1)
+	floats.Add(p.dz.data, p.target.data)
+	floats.Sub(p.dz.data, p.z.data)
+}
+
+// dualMean weights v by the diagonal of Z. Holding that mean of δd at zero fixes the scale
+// of D on the states that set the norm, and leaves weakly coupled ones free to move far.
+func (p *interiorPoint) dualMean(v []float64) (mean float64) {
+	for i := range p.z.n {
+		mean += p.z.at(i, i) * v[i]
+	}
+	return mean
+}
+
+// reaches are the trial multiples of a step, of which 95 % is then taken.
+var reaches = []float64{1 / 0.95, 0.99, 0.96, 0.9, 0.82, 0.72, 0.6, 0.48, 0.36, 0.25, 0.15, 0.08, 0.03, 0.01, 0.001}
+
+func (p *interiorPoint) stepLengths() (primal, dual float64) {
+	n, trial := p.b.n, p.work[0]
+	longest := func(inside func(t float64) bool) float64 {
+		if k := sort.Search(len(reaches), func(k int) bool { return inside(reaches[k]) }); k < len(reaches) {
+			return 0.95 * reaches[k]
+		}
+		return 0
+	}
+	primal = longest(func(t float64) bool {
+		floats.AddScaledTo(trial.data, p.s.data, t, p.ds.data)
+		for i := range n {
+			trial.data[i*n+i] += t * t * p.step[n] * p.step[i] // γ and D both move
+		}
+		return 1+t*slices.Min(p.step[:n]) > 0 && trial.cholesky()
+	})
+	dual = longest(func(t float64) bool {
+		floats.AddScaledTo(trial.data, p.z.data, t, p.dz.data)
+		return trial.cholesky()
+	})
+	return primal, dual
+}
+
+func (p *interiorPoint) advance(primal, dual float64) {
+	n := p.b.n
+	floats.AddScaled(p.z.data, dual, p.dz.data)
+	p.gamma += primal * p.step[n]
+	w := p.step[:n]
+	for i := range w {
+		w[i] = math.Sqrt(1 + primal*w[i])
+		p.logScale[i] += math.Log(w[i])
+	}
+	for i := range n {
+		for j := range n {
+			p.b.data[i*n+j] *= w[i] / w[j]
+			p.z.data[i*n+j] *= w[i] * w[j]
+		}
+	}
+}

@@ -1,0 +1,99 @@
+// Package report writes results as one HTML page that needs nothing else:
+// no scripts, no fonts and no other files. It computes nothing.
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"html/template"
+	"io"
+	"sync"
+
+	"github.com/fluidctl/fluidctl/plots"
+)
+
+// Page is a report. All of its strings are shown as text.
+type Page struct {
+	Title, Subtitle string
+	// Verdict is stable, unstable, marginal or inconclusive.
+	Verdict  string
+	Reasons  []string
+	Facts    []Fact
+	Sections []*Section
+	Command  string
+}
+
+// Fact is a named value in the verdict's box.
+type Fact struct{ Name, Value string }
+
+// Section is a heading and the blocks under it.
+type Section struct {
+	ID, Title string
+	Blocks    []Block
+}
+
+// Block is one thing in a section. Its parts are shown in this order, and most blocks have one.
+type Block struct {
+	Heading   string
+	Text      string
+	Absent    string // why something is not there
+	Equations []Equation
+	Table     *Table
+	Listing   string
+	Picture   *Picture
+}
+
+// Table has a name or a symbol in its first column.
+type Table struct {
+	Header  []string
+	Rows    [][]string
+	Symbols bool // the first column holds names from the equations
+}
+
+// Picture is drawn twice, so that its text is as legible on a phone as in print.
+type Picture struct {
+	Wide, Narrow template.HTML
+	Caption      string
+}
+
+// Widths of the two drawings of a picture, in inches.
+const wideInches, narrowInches = 6.5, 3.4
+
+// Draw makes a picture of a figure, whose title gives way to the caption.
+func Draw(figure plots.Figure, caption string) (*Picture, error) {
+	var drawings [2]bytes.Buffer
+	for i, width := range []float64{0, narrowInches} {
+		if err := plots.Write(&drawings[i], figure, plots.SVG, plots.Settings{NoTitle: true, Width: width}); err != nil {
+			return nil, err
+		}
+	}
+	// The SVG writer has escaped all text.
+	return &Picture{template.HTML(drawings[0].String()), template.HTML(drawings[1].String()), caption}, nil
+}
+
+// Section starts a section.
+func (p *Page) Section(id, title string) *Section {
+	section := &Section{ID: id, Title: title}
+	p.Sections = append(p.Sections, section)
+	return section
+}
+
+// Add appends blocks.
+func (s *Section) Add(blocks ...Block) { s.Blocks = append(s.Blocks, blocks...) }
+
+var (
+	//go:embed page.html
+	pageSource string
+	//go:embed page.css
+	styleSheet string
+
+	pageTemplate = sync.OnceValue(func() *template.Template {
+		return template.Must(template.New("page").Funcs(template.FuncMap{
+			"style":  func() template.CSS { return template.CSS(styleSheet) },
+			"symbol": func(name string) template.HTML { return template.HTML(symbol(name)) },
+		}).Parse(pageSource))
+	})
+)
+
+// Write writes the page.
+func (p *Page) Write(w io.Writer) error { return pageTemplate().Execute(w, p) }

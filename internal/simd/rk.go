@@ -1,0 +1,99 @@
+package simd
+
+import "math"
+
+//go:generate go run -tags generate ./gen/rk -out rk_amd64.s -stubs rk_stubs_amd64.go -pkg simd
+
+// Polynomials is a vector of Width polynomials in θ = (t − Origin)·Scale. The coefficients of
+// one power are adjacent, so neighbouring polynomials are evaluated together.
+type Polynomials struct {
+	Origin, Scale float64
+	Degree, Width int
+	Coefficients  []float64 // of θ^p in polynomial i at p·Width + i
+}
+
+// At evaluates polynomial i at time t.
+func (p *Polynomials) At(i int, t float64) float64 {
+	theta := (t - p.Origin) * p.Scale
+	j := i + p.Degree*p.Width
+	v := p.Coefficients[j]
+	for j > i {
+		j -= p.Width
+		v = math.FMA(v, theta, p.Coefficients[j])
+	}
+	return v
+}
+
+func (p *Polynomials) sliceGo(dst []float64, first int, t float64) {
+	for k := range dst {
+		dst[k] = p.At(first+k, t)
+	}
+}
+
+func (p *Polynomials) runGo(dst []float64, first, stride int, t float64, lags []float64, from, to float64) int {
+	for k := range dst {
+		at := t - lags[k]
+		if !(at >= from && at < to) {
+			return k
+		}
+		dst[k] = p.At(first+k*stride, at)
+	}
+	return len(dst)
+}
+
+// Term is one row of a linear combination: the row that starts at Offset, times Weight.
+type Term = struct {
+	Offset int
+	Weight float64
+}
+
+func combineGo(dst, base []float64, h float64, rows []float64, terms []Term) {
+	for i := range dst {
+		sum := 0.0
+		for _, term := range terms {
+			sum = math.FMA(term.Weight, rows[term.Offset+i], sum)
+		}
+		if base == nil {
+			dst[i] = h * sum
+		} else {
+			dst[i] = math.FMA(h, sum, base[i])
+		}
+	}
+}
+
+func errorNormGo(e, x, y, absTol []float64, relTol float64) float64 {
+	norm := 0.0
+	for i, v := range e {
+		ratio := math.Abs(v) / math.FMA(relTol, max(math.Abs(x[i]), math.Abs(y[i])), absTol[i])
+		if math.IsNaN(ratio + (y[i] - y[i])) {
+			return math.NaN()
+		}
+		if ratio > norm {
+			norm = ratio
+		}
+	}
+	return norm
+}
+
+func confineGo(dst, x, lo, hi []float64) {
+	for i := range dst {
+		v := x[i]
+		if v < lo[i] {
+			v = lo[i]
+		}
+		if v > hi[i] {
+			v = hi[i]
+		}
+		dst[i] = v
+	}
+}
+
+func reachGo(dst, rows []float64, width, count int) {
+	for i := range dst {
+		sum := 0.0
+		for p := range count {
+			sum += math.Abs(rows[p*width+i])
+		}
+		dst[i] = sum
+	}
+}

@@ -1,0 +1,80 @@
+//go:build !noasm
+
+package simd
+
+// Slice sets dst[k] to polynomial first+k at time t.
+func (p *Polynomials) Slice(dst []float64, first int, t float64) {
+	done := 0
+	if useAVX2 && len(dst) >= 4 {
+		top := p.Degree * p.Width
+		sliceAVX2(dst, p.span(first, len(dst)), 8*top, 8*p.Width, (t-p.Origin)*p.Scale)
+		done = len(dst) &^ 3
+	}
+	p.sliceGo(dst[done:], first+done, t)
+}
+
+// Run sets dst[k] to polynomial first+k·stride at time t − lags[k] for as long as those times
+// lie in [from, to), and returns how many did. It may overwrite later elements of dst. The
+// stride is 0 or 1.
+func (p *Polynomials) Run(dst []float64, first, stride int, t float64, lags []float64, from, to float64) int {
+	done := 0
+	if useAVX2 && len(dst) >= 4 {
+		lags, top := lags[:len(dst)], p.Degree*p.Width
+		if stride == 0 {
+			done = runAlongAVX2(dst, lags, p.span(first, 1), 8*top, 8*p.Width, t, p.Origin, p.Scale, from, to)
+		} else {
+			done = runAcrossAVX2(dst, lags, p.span(first, len(dst)), 8*top, 8*p.Width, t, p.Origin, p.Scale, from, to)
+		}
+	}
+	return done + p.runGo(dst[done:], first+done*stride, stride, t, lags[done:], from, to)
+}
+
+// span checks the bounds that the assembly does not.
+func (p *Polynomials) span(first, count int) []float64 {
+	return p.Coefficients[first : first+count+p.Degree*p.Width : len(p.Coefficients)]
+}
+
+// Combine sets dst to base + h·Σ terms, where a nil base counts as zero. There must be at least
+// one term, and the last must have the largest offset.
+func Combine(dst, base []float64, h float64, rows []float64, terms []Term) {
+	if !useAVX2 {
+		combineGo(dst, base, h, rows, terms)
+		return
+	}
+	if base != nil {
+		base = base[:len(dst)]
+	}
+	combineAVX2(dst, base, h, rows[:terms[len(terms)-1].Offset+len(dst)], terms)
+}
+
+// ErrorNorm returns the largest |e| / (absTol + relTol·max(|x|, |y|)), or NaN if an e is NaN or
+// a y is not finite. Every x must be finite.
+func ErrorNorm(e, x, y, absTol []float64, relTol float64) float64 {
+	n := len(e)
+	if !useAVX2 || n < 4 {
+		return errorNormGo(e, x, y, absTol, relTol)
+	}
+	done := n &^ 3
+	return max(errorNormAVX2(e, x[:n], y[:n], absTol[:n], relTol), errorNormGo(e[done:], x[done:], y[done:], absTol[done:], relTol))
+}
+
+// Confine sets dst to x clamped to [lo, hi]. NaN stays NaN.
+func Confine(dst, x, lo, hi []float64) {
+	n, done := len(dst), 0
+	if useAVX2 && n >= 4 {
+		confineAVX2(dst, x[:n], lo[:n], hi[:n])
+		done = n &^ 3
+	}
+	confineGo(dst[done:], x[done:], lo[done:], hi[done:])
+}
+
+// Reach sets dst[i] to the sum of |rows[p·width+i]| over count rows, of which there is at least one.
+func Reach(dst, rows []float64, width, count int) {
+	done := 0
+	if useAVX2 && len(dst) >= 4 {
+		top := (count - 1) * width
+		reachAVX2(dst, rows[:top+len(dst)], 8*top, 8*width)
+		done = len(dst) &^ 3
+	}
+	reachGo(dst[done:], rows[done:], width, count)
+}

@@ -1,0 +1,29 @@
+//go:build !amd64 || noasm
+
+package simd
+
+// Slice sets dst[k] to polynomial first+k at time t.
+func (p *Polynomials) Slice(dst []float64, first int, t float64) { p.sliceGo(dst, first, t) }
+
+// Run sets dst[k] to polynomial first+k·stride at time t − lags[k] for as long as those times
+// lie in [from, to), and returns how many did.
+func (p *Polynomials) Run(dst []float64, first, stride int, t float64, lags []float64, from, to float64) int {
+	return p.runGo(dst, first, stride, t, lags, from, to)
+}
+
+// Combine sets dst to base + h·Σ terms, where a nil base counts as zero.
+func Combine(dst, base []float64, h float64, rows []float64, terms []Term) {
+	combineGo(dst, base, h, rows, terms)
+}
+
+// ErrorNorm returns the largest |e| / (absTol + relTol·max(|x|, |y|)), or NaN if an e is NaN or
+// a y is not finite.
+func ErrorNorm(e, x, y, absTol []float64, relTol float64) float64 {
+	return errorNormGo(e, x, y, absTol, relTol)
+}
+
+// Confine sets dst to x clamped to [lo, hi]. NaN stays NaN.
+func Confine(dst, x, lo, hi []float64) { confineGo(dst, x, lo, hi) }
+
+// Reach sets dst[i] to the sum of |rows[p·width+i]| over count rows, of which there is at least one.
+func Reach(dst, rows []float64, width, count int) { reachGo(dst, rows, width, count) }

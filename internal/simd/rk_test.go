@@ -1,0 +1,76 @@
+package simd
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+const rkSentinel = 12345.0
+
+func rkValues(t *rapid.T, n int) []float64 {
+	return rapid.SliceOfN(rapid.Float64Range(-4, 4), n, n).Draw(t, "values")
+}
+
+// rkTwins runs both kernels on an unaligned slice between sentinels and compares what they return.
+func rkTwins(t *rapid.T, n int, fast, twin func(dst []float64) []float64) {
+	guarded := slices.Repeat([]float64{rkSentinel}, n+2)
+	got, want := fast(guarded[1:n+1]), twin(make([]float64, n))
+	same := func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+	if !slices.EqualFunc(got, want, same) || guarded[0] != rkSentinel || guarded[n+1] != rkSentinel {
+		t.Fatalf("got %v in %v, want %v", got, guarded, want)
+	}
+}
+
+func TestPolynomialTwinsAgree(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n, first := rapid.IntRange(1, 21).Draw(t, "n"), rapid.IntRange(0, 3).Draw(t, "first")
+		p := Polynomials{Origin: 0.3, Scale: 0.7, Degree: rapid.IntRange(1, 7).Draw(t, "degree"), Width: n + first}
+		p.Coefficients = rkValues(t, (p.Degree+1)*p.Width)
+		rkTwins(t, n,
+			func(dst []float64) []float64 { p.Slice(dst, first, 1.1); return dst },
+			func(dst []float64) []float64 { p.sliceGo(dst, first, 1.1); return dst })
+
+		lags, from := slices.Sorted(slices.Values(rkValues(t, n))), rkValues(t, 1)[0]
+		for stride := range 2 {
+			rkTwins(t, n,
+				func(dst []float64) []float64 { return dst[:p.Run(dst, first, stride, 1, lags, from, 5)] },
+				func(dst []float64) []float64 { return dst[:p.runGo(dst, first, stride, 1, lags, from, 5)] })
+		}
+	})
+}
+
+func TestStageTwinsAgree(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n := rapid.IntRange(1, 41).Draw(t, "n")
+		rows, x, y, e := rkValues(t, 3*n), rkValues(t, n), rkValues(t, n), rkValues(t, n)
+		terms := []Term{{0, 0.3}, {n, -1.7}, {2 * n, 0.1}}[:rapid.IntRange(1, 3).Draw(t, "terms")]
+		for _, base := range [][]float64{nil, x} {
+			rkTwins(t, n,
+				func(dst []float64) []float64 { Combine(dst, base, 0.1, rows, terms); return dst },
+				func(dst []float64) []float64 { combineGo(dst, base, 0.1, rows, terms); return dst })
+		}
+		rkTwins(t, n,
+			func(dst []float64) []float64 { Reach(dst, rows, n, len(terms)); return dst },
+			func(dst []float64) []float64 { reachGo(dst, rows, n, len(terms)); return dst })
+
+		spoiled := rapid.SampledFrom([][]float64{y, e}).Draw(t, "spoiled")
+		spoiled[rapid.IntRange(0, n-1).Draw(t, "at")] = rapid.SampledFrom([]float64{1, math.NaN(), math.Inf(-1)}).Draw(t, "with")
+		lo, hi := slices.Repeat([]float64{-1}, n), slices.Repeat([]float64{2}, n)
+		rkTwins(t, 0,
+			func([]float64) []float64 { return []float64{ErrorNorm(e, x, y, hi, 0.1)} },
+			func([]float64) []float64 { return []float64{errorNormGo(e, x, y, hi, 0.1)} })
+		rkTwins(t, n,
+			func(dst []float64) []float64 { Confine(dst, y, lo, hi); return dst },
+			func(dst []float64) []float64 { confineGo(dst, y, lo, hi); return dst })
+	})
+}
+
+func TestPolynomialValue(t *testing.T) {
+	p := Polynomials{Origin: 1, Scale: 0.5, Degree: 2, Width: 2, Coefficients: []float64{9, 1, 9, 2, 9, 3}}
+	if got := p.At(1, 5); got != 1+2*2+3*4 {
+		t.Errorf("1 + 2θ + 3θ² at θ = 2 is %g", got)
+	}
+}

@@ -1,0 +1,144 @@
+package dde
+
+import (
+	"math"
+	"slices"
+)
+
+// bounds keeps states within their limits. A free state is integrated as if it had none, and the
+// step is cut where it meets one; a held state has its outward slope removed.
+type bounds struct {
+	any     bool
+	limited []int // states that have a bound
+	held    []int
+	push    []float64 // outward, on each held state at the last evaluation
+	pulled  bool      // some held state was pulled inward during this attempt
+	grazing []int     // free states that may meet a bound in the trial step
+	inside  []float64
+}
+
+func (b *bounds) init(p *Problem, line *timeline) {
+	n := len(p.Initial)
+	if p.Min == nil && p.Max == nil {
+		return
+	}
+	lo, hi := slices.Repeat([]float64{math.Inf(-1)}, n), slices.Repeat([]float64{math.Inf(1)}, n)
+	copy(lo, p.Min)
+	copy(hi, p.Max)
+	for i := range n {
+		if isFinite(lo[i]) || isFinite(hi[i]) {
+			b.limited = append(b.limited, i)
+		}
+	}
+	if b.any = len(b.limited) > 0; b.any {
+		line.min, line.max, b.inside = lo, hi, make([]float64, n)
+	}
+}
+
+func (b *bounds) hold(line *timeline, x, dx []float64) {
+	for j, i := range b.held {
+		switch atMin, atMax := x[i] <= line.min[i], x[i] >= line.max[i]; {
+		case atMin && dx[i] <= 0 || atMax && dx[i] >= 0:
+			b.push[j], dx[i] = math.Abs(dx[i]), 0
+		case atMin || atMax:
+			b.push[j], b.pulled = -math.Abs(dx[i]), true
+		case x[i]-line.min[i] < line.max[i]-x[i]:
+			b.push[j], b.pulled = -dx[i], true
+		default:
+			b.push[j], b.pulled = dx[i], true
+		}
+	}
+}
+
+// findHeld lists the states that sit on a bound and are not pulled off it.
+func (s *solver) findHeld() {
+	b, line, x := &s.bounds, s.past.timeline, s.x[:s.n]
+	before := len(b.held)
+	b.held = b.held[:0]
+	for _, i := range b.limited {
+		if x[i] <= line.min[i] || x[i] >= line.max[i] {
+			b.held = append(b.held, i)
+		}
+	}
+	b.push = resized(b.push, len(b.held))
+	if len(b.held) == 0 || s.fixed() {
+		return
+	}
+	if s.watch.hasJumps {
+		return // the sides are not settled yet, and holding a state that is pulled inward is harmless
+	}
+	s.field(s.early, x, s.stage)
+	kept := b.held[:0]
+	for j, i := range b.held {
+		if !(b.push[j] < 0) {
+			kept = append(kept, i)
+		}
+	}
+	if b.held = kept; len(kept) < before {
+		s.claim(2)
+	}
+}
+
+// findGrazing lists the states whose dense output might leave their bounds.
+func (s *solver) findGrazing() {
+	b, g, line := &s.bounds, s.trial, s.past.timeline
+	b.grazing = b.grazing[:0]
+	reach := b.inside
+	g.reach(reach)
+	lo, hi, x := line.min, line.max, s.x
+	for _, i := range b.limited {
+		if r := reach[i]; (x[i]-r <= lo[i] || x[i]+r >= hi[i]) && r > 0 {
+			b.grazing = append(b.grazing, i)
+		}
+	}
+	g.grazes = len(b.grazing) > 0
+}
+
+// firstContact returns the earliest time before end at which a state goes through a bound. One
+// that strays by less than half its tolerance is simply projected back.
+func (s *solver) firstContact(end float64) (float64, bool) {
+	const samples = 16
+	g, line, h, found := s.trial, s.past.timeline, end-s.t, false
+	for _, i := range s.bounds.grazing {
+		excess := func(t float64) float64 { v := g.At(i, t); return max(line.min[i]-v, v-line.max[i]) }
+		inside := math.NaN() // the last sample that was strictly inside
+		for j := 0; j <= samples; j++ {
+			t := s.t + h*float64(j)/samples
+			if e := excess(t); e < 0 {
+				inside = t
+			} else if e > 0.5*s.tolerance(i) && inside < end {
+				for mid := (inside + t) / 2; t-inside > s.nudge && mid > inside && mid < t; mid = (inside + t) / 2 {
+					if excess(mid) < 0 {
+						inside = mid
+					} else {
+						t = mid
+					}
+				}
+				end, found = min(end, t), true
+				break
+			} else if j == 0 && !s.isHeld(i) {
+				inside = t // it is leaving the bound, and may come back before the next sample
+			}
+		}
+	}
+	return end, found
+}
+
+func (s *solver) isHeld(i int) bool {
+	_, held := slices.BinarySearch(s.bounds.held, i)
+	return held
+}
+
+// project brings an accepted state within its bounds, and notices changes to what is held.
+func (s *solver) project() {
+	b, line := &s.bounds, s.past.timeline
+	for _, i := range b.grazing {
+		s.x[i] = line.bounded(i, s.x[i])
+		if onBound := s.x[i] == line.min[i] || s.x[i] == line.max[i]; onBound == s.isHeld(i) {
+			continue
+		} else if onBound && !s.fixed() {
+			s.suspect()
+		}
+		s.stale = true
+	}
+}

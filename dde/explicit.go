@@ -1,0 +1,98 @@
+package dde
+
+import (
+	"math"
+
+	"github.com/fluidctl/fluidctl/internal/simd"
+)
+
+// stepper is one integration formula.
+type stepper interface {
+	// try takes a step of length h from the solver's state and slope, sets the next state and
+	// slope, and returns the error in units of the tolerance. NaN means that it failed.
+	try(s *solver, h float64) float64
+	// fill writes the states' dense output for the step just tried.
+	fill(s *solver, h float64, g *segment)
+	// shape gives the dense output's degree and the power of h at which the error shrinks.
+	shape() (degree, errorOrder int)
+}
+
+// explicit runs a tableau.
+type explicit struct {
+	*tableau
+	slopes           []float64 // one row of n for each stage
+	stages, dense    [][]simd.Term
+	fine, coarse     []simd.Term
+	stiffness        float64 // the last estimate of h·|λ|
+	measureStiffness bool
+}
+
+func newExplicit(tb *tableau, n int) *explicit {
+	e := &explicit{tableau: tb, slopes: make([]float64, len(tb.c)*n)}
+	for _, row := range tb.a {
+		e.stages = append(e.stages, termsOf(row, n))
+	}
+	for _, row := range tb.denseWeights() {
+		e.dense = append(e.dense, termsOf(row, n))
+	}
+	e.fine, e.coarse = termsOf(tb.estimate, n), termsOf(tb.coarseEstimate, n)
+	return e
+}
+
+func (e *explicit) shape() (degree, errorOrder int) { return len(e.dense), e.errorOrder }
+
+func (e *explicit) evaluate(s *solver, h float64, stage int, x []float64) {
+	simd.Combine(x, s.x, h, e.slopes, e.stages[stage])
+	s.derivative(s.t+e.c[stage]*h, x, e.slopes[stage*s.n:(stage+1)*s.n])
+}
+
+func (e *explicit) try(s *solver, h float64) float64 {
+	n := s.n
+	copy(e.slopes, s.slope)
+	for stage := 1; stage < e.end; stage++ {
+		e.evaluate(s, h, stage, s.stage)
+	}
+	e.evaluate(s, h, e.end, s.next[:n])
+	s.nextSlope = e.slopes[e.end*n : (e.end+1)*n]
+	if e.fine == nil {
+		return s.norm(s.nextSlope) * 0 // NaN unless all is finite
+	}
+	if e.measureStiffness {
+		// The last two stages are at the same time, so their slopes differ by about J·Δx.
+		e.stiffness = h * distance(s.nextSlope, e.slopes[(e.end-1)*n:]) / distance(s.next[:n], s.stage)
+	}
+	if e.coarse == nil {
+		simd.Combine(s.residual[:n], nil, h, e.slopes, e.fine)
+		return s.norm(s.residual[:n])
+	}
+	simd.Combine(s.residual[:n], nil, h, e.slopes, e.coarse)
+	coarse := s.norm(s.residual[:n]) + 0*s.norm(s.nextSlope)
+	simd.Combine(s.residual[:n], nil, h, e.slopes, e.fine)
+	fine := s.norm(s.residual[:n])
+	if fine == 0 {
+		return 0 * coarse
+	}
+	return highOrderCaution * fine * fine / math.Sqrt(fine*fine+0.01*coarse*coarse)
+}
+
+// highOrderCaution allows for the eighth-order method's dense output, which later steps read, being
+// less accurate than the end point that its estimate describes.
+const highOrderCaution = 10
+
+func (e *explicit) fill(s *solver, h float64, g *segment) {
+	for stage := e.end + 1; stage < len(e.c); stage++ {
+		e.evaluate(s, h, stage, s.stage)
+	}
+	copy(g.Coefficients, s.x[:s.n])
+	for p, terms := range e.dense {
+		simd.Combine(g.row(p + 1)[:s.n], nil, h, e.slopes, terms)
+	}
+}
+
+func distance(a, b []float64) float64 {
+	sum := 0.0
+	for i, v := range a {
+		sum += (v - b[i]) * (v - b[i])
+	}
+	return math.Sqrt(sum)
+}

@@ -1,0 +1,139 @@
+package dde
+
+import "math"
+
+// overlap manages steps that are longer than a lag, and so read their own dense output. Such a
+// step starts from a guess and is repeated until it reproduces itself.
+type overlap struct {
+	passes      float64 // a running mean of the passes that such a step takes
+	contraction float64 // by how much a pass last shrank the change, and at what step size
+	measuredAt  float64
+	longestStep float64 // at which the passes should still converge
+	before      []float64
+}
+
+const (
+	maxPasses = 8
+	// shortLag is the fraction of a step below which a lag counts as almost none. It is under
+	// every method's first node.
+	shortLag = 0.05
+	// settled is the error, in tolerances, that the passes may leave.
+	settled = 0.05
+)
+
+// worthwhile shortens a step to the shortest lag if the passes would cost more than they gain.
+func (o *overlap) worthwhile(h, shortestLag float64) float64 {
+	if h > shortestLag && h < o.passes*shortestLag {
+		o.passes -= 0.01 * (o.passes - 1) // so that a longer step is tried again some time
+		return shortestLag
+	}
+	return h
+}
+
+// attempt computes a trial step and returns its error in tolerances, or NaN if it failed.
+func (s *solver) attempt(end float64) float64 {
+	h, p, o := end-s.t, s.past, &s.overlap
+	p.unnote(noteGuessedState | noteGuessedSignal | noteShortLag | noteFuture)
+	p.shortBy, p.leeway = shortLag*h, sameTime*s.nudge+s.settings.RelTol*h
+	p.guess = s.firstGuess(h)
+	o.longestStep = math.Inf(1)
+	passes := maxPasses
+	if s.fixed() && p.guess != s.spare {
+		passes = 2 // an extrapolated guess already has the method's order
+	}
+	for pass, lastChange := 1, 0.0; ; pass++ {
+		guess := p.guess
+		err, overlaps := s.pass(h, pass)
+		if !overlaps || math.IsNaN(err) {
+			return err
+		}
+		change := s.changeFrom(guess, h)
+		if pass > 1 {
+			o.contraction, o.measuredAt = max(change/lastChange, 1e-6), h
+		} else {
+			o.contraction *= 1.2 // trusted less with each step that does not measure it
+		}
+		rate := 0.5
+		if o.measuredAt > 0 && !s.signals.guessedOwn {
+			rate = min(rate, o.contraction*max(1, h/o.measuredAt*h/o.measuredAt))
+		}
+		switch {
+		case change*rate/(1-rate) <= settled && (pass > 1 || !s.signals.guessedOwn), s.fixed() && pass == passes:
+			o.passes += 0.2 * (float64(pass) - o.passes)
+			if pass > 4 {
+				o.longestStep = h
+			}
+			return err
+		case s.fixed():
+		case pass == passes || pass > 2 && change > lastChange || !isFinite(change):
+			return max(err, math.Pow(2, s.selector.errorOrder)) // halves the step
+		case pass > 1 && err > 10+change:
+			return err
+		}
+		lastChange = change
+		s.trial, s.spare = s.spare, s.trial
+		p.guess = s.spare
+	}
+}
+
+// pass runs the method once against the current guess, and reports whether the guess was used.
+func (s *solver) pass(h float64, pass int) (err float64, overlaps bool) {
+	const guessed = noteGuessedState | noteGuessedSignal
+	method := s.selector.stepper
+	s.bounds.pulled, s.slide.leaving = false, false
+	err = method.try(s, h)
+	if s.fixed() {
+		err *= 0
+	} else if s.t < s.agenda.roughUntil {
+		err *= roughCaution
+	}
+	if math.IsNaN(err) || err > 1 && !s.watch.active && !s.past.noted(guessed) {
+		return err, false
+	}
+	s.trial.shape(s.t, h, s.selector.degree)
+	method.fill(s, h, s.trial)
+	overlaps = s.past.noted(guessed)
+	if s.bounds.any {
+		s.findGrazing()
+	}
+	if s.width > s.n {
+		err = max(err, s.fitSignals(h, pass))
+		overlaps = overlaps || s.signals.guessedOwn
+	}
+	return err, overlaps
+}
+
+// firstGuess extrapolates the last step if that is trustworthy, and otherwise the slope.
+func (s *solver) firstGuess(h float64) *segment {
+	last := s.latest()
+	if reach := h * last.Scale; !s.kinked && last != nowhere && reach < 4 && !last.grazes {
+		return last
+	}
+	g := s.spare
+	g.shape(s.t, h, 1)
+	copy(g.Coefficients, s.x)
+	rise := g.row(1)
+	for i, v := range s.slope {
+		rise[i] = h * v
+	}
+	clear(rise[s.n:])
+	g.grazes = s.bounds.any
+	return g
+}
+
+// changeFrom measures how far the trial step is from the guess that it was computed with.
+func (s *solver) changeFrom(guess *segment, h float64) float64 {
+	o := &s.overlap
+	if o.before == nil {
+		o.before = make([]float64, 2*s.width)
+	}
+	before, after := o.before[:s.width], o.before[s.width:]
+	change := 0.0
+	for _, t := range [...]float64{s.t + h/2, s.t + h} {
+		guess.Slice(before, 0, t)
+		s.trial.Slice(after, 0, t)
+		subtract(after, after, before)
+		change = max(change, s.norm(after))
+	}
+	return change
+}

@@ -1,0 +1,131 @@
+package dde
+
+import "math"
+
+// selector chooses the method, and changes it as the problem does.
+type selector struct {
+	method       Method
+	stepper      stepper
+	degree       int
+	errorOrder   float64
+	highestOrder int // of any method that this run may use
+	automatic    bool
+	tight        bool // the tolerance calls for the eighth-order method
+
+	steppers     [methodCount]stepper
+	age          int // steps since the last change
+	evidence     int // for a change
+	patience     int // the evidence needed to try the implicit method
+	explicitStep float64
+}
+
+const (
+	highOrderBelow = 1e-7
+	// maxImplicitStates is where dense factorisations cost more than most stiffness does.
+	maxImplicitStates = 500
+	stiffnessInterval = 4
+	// implicitTrial is the number of steps that the implicit method has to prove itself.
+	implicitTrial = 30
+)
+
+func (c *selector) configure(s *solver) {
+	method := s.settings.Method
+	c.automatic, c.tight = method == Auto, s.settings.RelTol < highOrderBelow
+	if c.automatic {
+		method = c.bestExplicit(s)
+		if c.stepper != nil && (c.method == Radau5 || c.method == Sliding) {
+			method = c.method
+		}
+	}
+	c.patience = max(c.patience, 4)
+	c.use(s, method)
+	c.highestOrder = 5
+	if tb := tableaus[method]; tb != nil {
+		c.highestOrder = tb.order
+	}
+	if c.automatic && c.tight {
+		c.highestOrder = dormandPrince8.order
+	}
+}
+
+func (c *selector) use(s *solver, method Method) {
+	if c.steppers[method] == nil {
+		switch method {
+		case Radau5:
+			c.steppers[method] = newRadau(s.n)
+		case Sliding:
+			c.steppers[method] = newRelay(s.n)
+		default:
+			c.steppers[method] = newExplicit(tableaus[method], s.n)
+		}
+	}
+	c.method, c.stepper, c.age, c.evidence = method, c.steppers[method], 0, 0
+	degree, order := c.stepper.shape()
+	c.degree, c.errorOrder = degree, float64(order)
+}
+
+// bestExplicit avoids the eighth-order method wherever the right side is not smooth enough for it.
+func (c *selector) bestExplicit(s *solver) Method {
+	if c.tight && s.t >= s.agenda.unevenUntil && !s.slide.active() && s.watch.credit >= maxWatchCredit/4 {
+		return DormandPrince8
+	}
+	return DormandPrince5
+}
+
+// review is called after each accepted step of length h.
+func (c *selector) review(s *solver, h float64) {
+	c.age++
+	switch m := c.stepper.(type) {
+	case *explicit:
+		if m.measureStiffness {
+			c.reviewExplicit(s, m, h)
+		}
+		m.measureStiffness = s.n <= maxImplicitStates && c.age%stiffnessInterval == 0
+		if best := c.bestExplicit(s); c.stepper == stepper(m) && best != c.method {
+			c.use(s, best)
+		}
+	case *radau:
+		c.reviewImplicit(s, m)
+	case *relay:
+		if m.slid {
+			c.age = 0
+		} else if c.age > 3 {
+			c.use(s, c.bestExplicit(s))
+			s.stale = true
+		}
+	}
+}
+
+func (c *selector) reviewExplicit(s *solver, m *explicit, h float64) {
+	// Stiffness costs accuracy, and so shortens steps, well before it costs stability.
+	remaining := (s.settings.Until - s.t) / h
+	if m.stiffness > 0.6*m.stabilityLimit || m.stiffness > 0.1*m.stabilityLimit && remaining > 1e6 {
+		c.evidence++
+	} else if c.evidence > 0 {
+		c.evidence--
+	}
+	if c.evidence < c.patience || remaining < 100+float64(s.n*s.n)/20 {
+		return
+	}
+	// Chatter on an undeclared switch looks just like stiffness.
+	s.late = math.Inf(1)
+	if s.findJump(4 * h); c.method != Sliding {
+		c.explicitStep = h
+		c.use(s, Radau5)
+		c.stepper.(*radau).jacobianAge = -1
+	}
+}
+
+func (c *selector) reviewImplicit(s *solver, m *radau) {
+	h := min(s.control.h, s.settings.MaxStep)
+	if c.evidence++; h*m.spectralRadius > 2 {
+		c.evidence = 0
+	}
+	failed := c.age == implicitTrial && h < 2*c.explicitStep
+	if failed || c.evidence >= 10 && c.age > 10 {
+		if c.age <= 2*implicitTrial {
+			c.patience *= 4
+		}
+		c.use(s, c.bestExplicit(s))
+	}
+}

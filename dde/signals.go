@@ -1,0 +1,121 @@
+package dde
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fluidctl/fluidctl/internal/simd"
+)
+
+// signalFit gives signals a dense output of the same degree as the states', by interpolating
+// them at Chebyshev points of the step.
+type signalFit struct {
+	instant            bool // some function reads signals at or very near the present
+	guessedOwn         bool // the last fit read signals within the step being fitted
+	now                []float64
+	rises              []float64 // from the step's start to each node
+	flipped, unflipped []float64
+	rules              [8]*fitRule // by degree
+	recentStep         float64
+}
+
+// fitRule turns the rises at its nodes into coefficients.
+type fitRule struct {
+	nodes   []float64
+	weights [][]simd.Term
+	check   float64 // where the fit's error is about its largest
+}
+
+func (f *signalFit) init(count int) {
+	f.now, f.flipped, f.unflipped = make([]float64, count), make([]float64, count), make([]float64, count)
+	f.rises = make([]float64, len(f.rules)*count)
+}
+
+func newFitRule(degree, count int) *fitRule {
+	node := func(j float64) float64 { return (1 - math.Cos(math.Pi*j/float64(degree))) / 2 }
+	rule := &fitRule{check: node(float64(degree/2) + 0.5)}
+	powers := mat.NewDense(degree, degree, nil)
+	for j := range degree {
+		rule.nodes = append(rule.nodes, node(float64(j+1)))
+		for p := range degree {
+			powers.Set(j, p, math.Pow(rule.nodes[j], float64(p+1)))
+		}
+	}
+	var inverse mat.Dense
+	if err := inverse.Inverse(powers); err != nil {
+		panic(err) // the nodes are distinct
+	}
+	for p := range degree {
+		rule.weights = append(rule.weights, termsOf(inverse.RawRowView(p), count))
+	}
+	return rule
+}
+
+// signalsAt evaluates the signals, averaged over both sides of any switch being slid along.
+func (s *solver) signalsAt(t float64, x, out []float64) {
+	if len(out) == 0 {
+		return
+	}
+	if s.live {
+		s.followSwitches(t, x)
+	}
+	s.callSignals(t, x, s.past, out)
+	if s.watch.hasJumps && firstNonFinite(out) >= 0 {
+		s.withTrueSides(t, x, func() { s.callSignals(t, x, s.past, out) })
+	}
+	if s.slide.active() {
+		s.blendSignals(t, x, out)
+	}
+}
+
+// fitSignals completes the trial step with the signals, and returns their error in tolerances.
+func (s *solver) fitSignals(h float64, pass int) float64 {
+	f, g, n, m := &s.signals, s.trial, s.n, s.width-s.n
+	if f.rules[g.Degree] == nil {
+		f.rules[g.Degree] = newFitRule(g.Degree, m)
+	}
+	rule, first, last := f.rules[g.Degree], s.x[n:], s.next[n:]
+
+	// The signals read this pass's states, and the last pass's signals.
+	copy(g.row(0)[n:], first)
+	for p := 1; p <= g.Degree; p++ {
+		if pass > 1 {
+			copy(g.row(p)[n:], s.spare.row(p)[n:])
+		} else {
+			clear(g.row(p)[n:])
+		}
+	}
+	s.past.guess = g
+	s.past.unnote(noteGuessedSignal)
+	sample := func(theta float64, out []float64) {
+		s.interpolate(g, s.t+theta*h, s.stage)
+		s.signalsAt(s.inside(s.t+theta*h), s.stage, out)
+	}
+	for j, theta := range rule.nodes {
+		sample(theta, last)
+		subtract(f.rises[j*m:(j+1)*m], last, first)
+	}
+	miss := s.residual[n:]
+	clear(miss)
+	if !s.fixed() {
+		sample(rule.check, miss)
+	}
+	f.guessedOwn = s.past.noted(noteGuessedSignal)
+	for p, terms := range rule.weights {
+		simd.Combine(g.row(p + 1)[n:], nil, 1, f.rises, terms)
+	}
+
+	g.Slice(f.flipped, n, s.t+rule.check*h)
+	subtract(miss, miss, f.flipped)
+	err := simd.ErrorNorm(miss, first, last, s.absTol[n:], s.settings.RelTol)
+	if s.fixed() {
+		return 0 * err
+	}
+	// Signals act on the states through their integral, so a jump that nobody located can be
+	// passed by a step much shorter than those around it.
+	if err <= 1 {
+		f.recentStep = max(h, 0.95*f.recentStep)
+	}
+	return err * min(1, h/(0.01*f.recentStep))
+}

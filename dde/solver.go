@@ -1,0 +1,247 @@
+package dde
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/simd"
+)
+
+// solver holds a run between steps. Its methods are spread over the files by concern.
+type solver struct {
+	problem  *Problem
+	settings Settings
+	past     *Past
+	n, width int // states, and states with signals
+
+	t                float64
+	x, next          []float64 // components at both ends of the step
+	slope, nextSlope []float64
+	absTol           []float64
+	trial, spare     *segment
+
+	// nudge is a few units in the last place of any time in use. Beside a discontinuity,
+	// evaluation times are kept within [early, late], which lies that far inside the step.
+	nudge, early, late float64
+	stale              bool          // the slope and the signals must be computed afresh
+	kinked             bool          // the last step says nothing about the next
+	pending            discontinuity // what is known of the smoothness at t
+	eventAt            float64       // when an event last changed the state
+
+	control  control
+	overlap  overlap
+	selector selector
+	agenda   agenda
+	signals  signalFit
+	bounds   bounds
+	watch    watch
+	slide    slide
+
+	plain   bool // the right side needs no wrapping
+	live    bool // sides follow the switching functions at each evaluation
+	started bool
+	stopped bool // by the observer
+	pauseAt int  // a step count at which a replayed leg ends, or -1
+
+	minMemory   float64
+	stats       Stats
+	methodSteps [methodCount]int
+
+	step                   Step
+	stage, residual, shown []float64
+}
+
+func newSolver(p *Problem, memory float64) *solver {
+	n := len(p.Initial)
+	width := n + p.Signals.Count
+	s := &solver{
+		problem: p, n: n, width: width, t: p.Start, pauseAt: -1,
+		x: make([]float64, width), next: make([]float64, width), slope: make([]float64, n),
+		absTol: make([]float64, width), stage: make([]float64, n),
+		residual: make([]float64, width), shown: make([]float64, width),
+		minMemory: max(memory, p.MaxLag),
+	}
+	copy(s.x, p.Initial)
+	line := &timeline{
+		ring: ring{width: width}, n: n, start: p.Start, end: p.Start,
+		history: p.History, initial: slices.Clone(s.x), sides: make([]int8, len(p.Switches.Kinds)),
+	}
+	s.past = line.newCursor()
+	s.trial, s.spare = line.blank(), line.blank()
+	s.agenda.init(p)
+	s.signals.init(p.Signals.Count)
+	s.bounds.init(p, line)
+	s.watch.init(p)
+	s.plain = width == n && !s.bounds.any && !s.watch.hasJumps
+	s.nudge = s.resolution(s.t)
+	s.early, s.pending = s.t, smooth
+	return s
+}
+
+// resolution is a safe bound on the round-off in a time near t, delayed or not.
+func (s *solver) resolution(t float64) float64 {
+	return 8 * epsilon * max(math.Abs(t), s.agenda.longestLag, 1e-100)
+}
+
+const (
+	epsilon = 0x1p-52
+	// sameTime is the number of nudges within which two times are one.
+	sameTime = 4
+)
+
+func (s *solver) fixed() bool { return s.settings.FixedStep > 0 }
+
+func (s *solver) latest() *segment {
+	if s.past.len() == 0 {
+		return nowhere
+	}
+	return s.past.at(s.past.next - 1)
+}
+
+func (s *solver) configure(settings Settings) {
+	s.settings = settings
+	for i := copy(s.absTol, settings.AbsTols); i < s.width; i++ {
+		s.absTol[i] = settings.AbsTol
+	}
+	s.live = s.fixed() && s.watch.hasJumps
+	if s.live {
+		s.slide.stop()
+	}
+	s.control.gridStart = s.t
+	s.stopped = false
+	s.selector.configure(s)
+}
+
+// advance steps to settings.Until.
+func (s *solver) advance(ctx context.Context, settings Settings, observe func(*Step) bool) error {
+	s.configure(settings)
+	if s.started {
+		s.suspect() // the caller may have changed what the right side reads
+	} else if err := s.begin(); err != nil {
+		return err
+	}
+	for first := s.stats.Steps; s.t < settings.Until; {
+		if s.stats.Steps == s.pauseAt {
+			return nil
+		}
+		if ctx.Err() != nil {
+			return s.interruptionOr(ctx, nil)
+		}
+		if err := s.checkProgress(s.stats.Steps - first); err != nil {
+			return err
+		}
+		from := s.t
+		if err := s.takeStep(); err != nil {
+			return err
+		}
+		if observe != nil {
+			if err := s.show(observe, from, false); err != nil {
+				return err
+			}
+		}
+		if err := s.arrive(); err != nil || s.stopped {
+			return err
+		}
+	}
+	if observe == nil {
+		return nil
+	}
+	return s.show(observe, s.t, true)
+}
+
+// begin evaluates everything at the start, and fires the events that fall there.
+func (s *solver) begin() error {
+	s.started, s.stale = true, true
+	s.agenda.credit = s.breakpointCredit()
+	s.past.leeway = sameTime * s.nudge
+	t, x := s.t+s.nudge, s.x[:s.n]
+	// Without a History, signals are constant before the start, and are read as they are written.
+	for range 2 {
+		s.signalsAt(t, x, s.past.initial[s.n:])
+		s.followSwitches(t, x)
+	}
+	copy(s.x[s.n:], s.past.initial[s.n:])
+	s.startConditions(t)
+	s.pending = discontinuity{order: 1, family: 1}
+	s.recallHistory()
+	if err := s.lookupFailure(); err != nil {
+		return err
+	}
+	return s.arrive()
+}
+
+// commit accepts the trial step as far as time to.
+func (s *solver) commit(to, end float64) {
+	if to < end {
+		s.interpolate(s.trial, to, s.next)
+		s.stale = true
+	} else {
+		copy(s.slope, s.nextSlope)
+	}
+	s.x, s.next = s.next, s.x
+	s.t, s.early, s.nudge, s.kinked = to, to, s.resolution(to), false
+	s.past.push(s.trial, to)
+	s.past.end, s.past.guess = to, nil
+	s.stats.Steps++
+	s.methodSteps[s.selector.method]++
+	if s.bounds.any {
+		s.project()
+	}
+	if s.stats.Steps%8 == 0 || s.width > 64 {
+		s.past.forget(to-s.memory(), s.keptAnyway())
+	}
+	s.trial = s.past.blank()
+}
+
+// memory is how far back the history must reach.
+func (s *solver) memory() float64 {
+	seen := s.past.longestLag
+	for _, c := range s.past.cursors {
+		seen = max(seen, c.longestLag)
+	}
+	known := max(s.agenda.longestLag, s.minMemory)
+	// Time differences probe a little beyond the step, and the observer looks from its start.
+	last := s.latest()
+	margin := max(0, last.to-last.from) + sameTime*s.nudge
+	if seen > known+sameTime*s.nudge {
+		return 2*seen + margin // an undeclared or varying lag may well grow
+	}
+	return known + margin
+}
+
+// keptAnyway is the number of steps that are cheaper to keep than a replay is to risk.
+func (s *solver) keptAnyway() int { return max(2, 1024/s.width) }
+
+// interpolate evaluates all components of a step.
+func (s *solver) interpolate(g *segment, t float64, dst []float64) {
+	g.Slice(dst, 0, t)
+	if s.bounds.any {
+		simd.Confine(dst[:s.n], dst, s.past.min, s.past.max)
+	}
+}
+
+// norm measures changes to the leading components in units of the tolerance over the trial step.
+func (s *solver) norm(changes []float64) float64 {
+	return simd.ErrorNorm(changes, s.x, s.next, s.absTol, s.settings.RelTol)
+}
+
+// normHere is norm with the tolerance of the state x.
+func (s *solver) normHere(changes, x []float64) float64 {
+	return simd.ErrorNorm(changes, x, x, s.absTol, s.settings.RelTol)
+}
+
+func (s *solver) tolerance(component int) float64 {
+	return s.absTol[component] + s.settings.RelTol*math.Abs(s.x[component])
+}
+
+func (s *solver) statistics() Stats {
+	stats := s.stats
+	stats.StoredSteps, stats.Methods = s.past.peak, map[Method]int{}
+	for m, steps := range s.methodSteps {
+		if steps > 0 {
+			stats.Methods[Method(m)] = steps
+		}
+	}
+	return stats
+}

@@ -1,0 +1,192 @@
+package dde
+
+import "math"
+
+// control chooses step sizes.
+type control struct {
+	h         float64 // what the error estimate allows next
+	lastError float64 // log₂ of the last accepted error
+	aim       float64 // a located discontinuity for this step to end on, or infinity
+	aimed     float64 // the length of the last step, if it ended on an aim
+	limit     float64 // a cap on this step only
+	gridStart float64 // where fixed steps are counted from
+	tinySteps int     // in a row
+	forced    int     // steps in a row that were accepted only because none can be shorter
+	paceTime  float64
+	probes    [][]float64
+}
+
+const (
+	safety    = 0.9
+	maxGrowth = 10
+	maxShrink = 0.2
+	// errorMemory weighs the previous error, which damps the step size's oscillation at the
+	// stability limit.
+	errorMemory = 0.2
+	maxRetakes  = 6
+)
+
+// takeStep tries steps until one is accepted.
+func (s *solver) takeStep() error {
+	c := &s.control
+	c.aim, c.limit = math.Inf(1), math.Inf(1)
+	if s.stale {
+		if err := s.restart(); err != nil {
+			return err
+		}
+	}
+	for failures, retakes := 0, 0; ; s.stats.Rejected++ {
+		end := s.plan()
+		h := end - s.t
+		err := s.attempt(end)
+		cut := crossing{time: end}
+		if s.watch.active && err < hopeless {
+			cut = s.firstCrossing(end)
+		}
+		if s.past.noted(noteForgotten | noteFuture) {
+			if s.past.noted(noteForgotten) {
+				return errReplay
+			}
+			err = math.NaN() // perhaps only a stage's lag was negative
+		}
+		if s.fixed() && !(err <= 1) {
+			return s.collapse(h, err)
+		}
+		if retakes < maxRetakes && cut.needsRetake(s.t, h, err, s.nudge) {
+			c.aim = cut.time
+			retakes++
+			s.watch.credit--
+			continue
+		}
+		shortest := h <= 2*sameTime*s.nudge
+		if err <= 1 || shortest && s.mayForce(err) {
+			s.accept(cut, end, err, failures > 0)
+			return nil
+		}
+		if shortest || math.IsNaN(err) && s.largestState() > overflowing {
+			return s.collapse(h, err)
+		}
+		failures++
+		s.reject(h, err, failures)
+	}
+}
+
+// hopeless is an error at which a step's dense output is not worth searching.
+const hopeless = 1e4
+
+// mayForce reports whether to step over what no step can resolve, such as a jump in a state whose
+// tolerance is below the round-off of the time. A singularity keeps asking, and is refused.
+func (s *solver) mayForce(err float64) bool {
+	s.control.forced++
+	return s.control.forced <= 2 && isFinite(err) && s.blowingUp() < 0
+}
+
+// plan returns the end of the next attempt, and sets the latest evaluation time.
+func (s *solver) plan() float64 {
+	c := &s.control
+	stop := min(s.agenda.next, c.aim)
+	var end float64
+	if step := s.settings.FixedStep; step > 0 {
+		end = c.gridStart + (math.Floor((s.t-c.gridStart)/step+1e-6)+1)*step
+		if last := min(stop, s.settings.Until); end > last-1e-6*step {
+			end = last
+		}
+	} else {
+		h := s.overlap.worthwhile(min(c.h, c.limit, s.settings.MaxStep), s.agenda.shortestLag-sameTime*s.nudge)
+		h = max(h, sameTime*s.nudge)
+		end = s.t + h
+		// Stretching a little avoids a sliver of a step.
+		if last := min(stop, s.settings.Until); end+0.01*h >= last {
+			end = last
+		}
+	}
+	s.late = end
+	if nudge := s.resolution(end); stop <= end+sameTime*nudge {
+		s.late = end - nudge
+	}
+	return end
+}
+
+func (s *solver) accept(cut crossing, end, err float64, afterFailure bool) {
+	c := &s.control
+	h := end - s.t
+	if err <= 1 && h > 2*sameTime*s.nudge {
+		c.forced = 0
+	}
+	c.tinySteps++
+	if cut.time-s.t > 1000*s.nudge {
+		c.tinySteps = 0
+	}
+	if !s.fixed() {
+		s.resize(h, err, afterFailure)
+	}
+	c.aimed = 0
+	if end == c.aim && !cut.found {
+		c.aimed = h
+	}
+	s.commit(cut.time, end)
+	if s.watch.active {
+		s.afterWatchedStep(cut)
+	}
+	if c.aimed > 0 {
+		s.suspect()
+	}
+	if s.selector.automatic {
+		s.selector.review(s, h)
+	}
+}
+
+// resize proposes the next step after an accepted one.
+func (s *solver) resize(h, err float64, afterFailure bool) {
+	c := &s.control
+	if h < 0.01*c.h {
+		return // cut short by a stop, so its error is mostly round-off
+	}
+	logError := roughLog2(max(err, 1e-12))
+	ideal := h * safety * roughExp2((errorMemory*c.lastError-(1-0.75*errorMemory)*logError)/s.selector.errorOrder)
+	c.lastError = max(logError, -13)
+	ceiling := max(c.h, maxGrowth*h)
+	if afterFailure {
+		ceiling = c.h
+	}
+	c.h = min(max(ideal, maxShrink*h), ceiling, s.watch.longestStep, s.overlap.longestStep)
+}
+
+func (s *solver) reject(h, err float64, failures int) {
+	c := &s.control
+	if (failures == 2 || failures == 1 && err > 1000 || failures%8 == 0) && !math.IsNaN(err) && s.findJump(h) {
+		return
+	}
+	factor := maxShrink
+	if isFinite(err) {
+		factor = max(maxShrink, safety*roughExp2(-roughLog2(err)/s.selector.errorOrder))
+	}
+	c.h = h * factor
+}
+
+// firstStep guesses a step from the state's time scale; the controller soon corrects it.
+func (s *solver) firstStep() float64 {
+	x := s.x[:s.n]
+	h := 1e-4 * s.settings.MaxStep
+	if speed := s.normHere(s.slope, x); speed > 0 {
+		h = min(100*h, max(0.01*s.normHere(x, x), 100)/speed)
+	}
+	if s.agenda.longestLag > 0 {
+		h = min(h, max(s.agenda.longestLag, 1e-6*h))
+	}
+	return max(h, 100*s.nudge)
+}
+
+// roughLog2 and roughExp2 are good to about one per cent, which is ample for choosing a step.
+// math.Pow would cost as much as a small problem's whole step.
+func roughLog2(v float64) float64 {
+	bits := math.Float64bits(v)
+	fraction := float64(int64(bits&(1<<52-1))) * epsilon
+	return float64(int64(bits>>52)-1023) + fraction + 0.346*fraction*(1-fraction)
+}
+
+func roughExp2(v float64) float64 {
+	biased := int64(v + 1023)
+	fraction := v + 1023 - float64(biased)
+	return math.Float64frombits(uint64(biased)<<52) * (1 + fraction - 0.344*fraction*(1-fraction))
+}

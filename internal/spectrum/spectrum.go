@@ -206,11 +206,11 @@ func (s *System) Find(count int) (Result, error) {
 	return s.search(c, work, count)
 }
 
-func (s *System) search(c Census, work float64, count int) (Result, error) {
-	result := Result{Census: c, Floor: math.Inf(-1)}
+// gather locates the count rightmost roots and, if complete, all that were counted. Unless
+// result.Cut is nil, roots to the left of unreached may be missing.
+func (s *System) gather(c Census, count int, complete bool) (result Result, unreached float64) {
+	result, unreached = Result{Census: c, Floor: math.Inf(-1)}, math.Inf(-1)
 	found := &collection{count: count, resolution: 1e-14 * s.rate}
-	complete := c.Doubt == nil && work <= locatingWork
-	unreached := math.Inf(-1)
 	for _, f := range s.finders {
 		if found.always = math.Inf(1); complete {
 			found.always = f.counted
@@ -232,6 +232,12 @@ func (s *System) search(c Census, work float64, count int) (Result, error) {
 		}
 	}
 	result.Roots = found.distinct()
+	return result, unreached
+}
+
+func (s *System) search(c Census, work float64, count int) (Result, error) {
+	complete := c.Doubt == nil && work <= locatingWork
+	result, unreached := s.gather(c, count, complete)
 	for _, root := range result.Roots {
 		if root.OnAxis {
 			result.OnAxis += root.Weight()

@@ -78,6 +78,9 @@ type walker struct {
 	point          pencil.Point
 	octants, trial []uint8
 	steepest       complex128 // the largest Point.Steepest since start
+	// sharpest is the point since start that has a root nearest, for its size.
+	sharpest  complex128
+	sharpness float64
 }
 
 func (w *walker) evaluate(s complex128, radius float64, octants []uint8) (pencil.Point, bool) {
@@ -93,7 +96,7 @@ func (w *walker) start(s complex128) error {
 	if !ok {
 		return errTooClose
 	}
-	w.s, w.point, w.steepest = s, point, point.Steepest
+	w.s, w.point, w.steepest, w.sharpness = s, point, point.Steepest, 0
 	return nil
 }
 
@@ -176,6 +179,9 @@ func (w *walker) advance(s complex128, point pencil.Point) float64 {
 	w.s, w.point, w.octants, w.trial = s, point, w.trial, w.octants
 	if cmplx.Abs(point.Steepest) > cmplx.Abs(w.steepest) {
 		w.steepest = point.Steepest
+	}
+	if sharpness := cmplx.Abs(s * point.Slope); sharpness > w.sharpness {
+		w.sharpest, w.sharpness = s, sharpness
 	}
 	return float64(eighths) * math.Pi / 4
 }

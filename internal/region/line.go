@@ -1,0 +1,220 @@
+package region
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+const (
+	// lineWork is what the first samples may cost together, a few seconds, unless their number is given.
+	lineWork                   = 4e8
+	fewestSamples, mostSamples = 12, 200
+	// Critical values are found to this, relative to their size.
+	criticalTolerance = 1e-10
+	// A marginal stretch narrower than this, relative to its place, is a single critical value.
+	marginalWidth = 1e-7
+)
+
+// Stretch is a run of values with one verdict.
+type Stretch struct {
+	First, Last Point
+}
+
+// Change is a value at which stability is lost or gained.
+type Change struct {
+	// Value is, for whole numbers, the first with the new verdict.
+	Value         float64
+	Before, After Class
+	// Frequency is that of the rightmost root on the less stable side.
+	Frequency float64
+	// Abrupt says that the root jumps over the axis.
+	Abrupt bool
+}
+
+// Line is the stability of a family along a range.
+type Line struct {
+	Points    []Point // all that were tried, ascending
+	Stretches []Stretch
+	Changes   []Change
+	Samples   int // in the first, even pass
+}
+
+type lineSearch struct {
+	ctx    context.Context
+	family Family
+	span   Range
+	points []Point
+}
+
+// Scan samples a range, looks closer wherever a root approaches the axis and retreats, and
+// refines every change of verdict. With samples 0 their number follows from their cost.
+func Scan(ctx context.Context, family Family, span Range, samples int, progress func(float64)) (*Line, error) {
+	s := &lineSearch{ctx: ctx, family: family, span: span}
+	low, high := s.try(span.Low, noGuess), s.try(span.High, noGuess)
+	if samples == 0 {
+		samples = int(min(max(lineWork/(1+max(low.work, high.work)), fewestSamples), mostSamples))
+	}
+	workers := workersFor(max(low.terms, high.terms))
+	values := span.Values(samples)
+	line := &Line{Samples: len(values)}
+	values = values[1 : len(values)-1]
+	for report, spare := Stage(progress, 0, 0.7), 8*samples; len(values) > 0 && spare > 0; report = nil {
+		points := make([]Point, len(values))
+		if err := Each(ctx, workers, len(values), report, func(i int) { points[i] = probe(ctx, family, values[i], cheapWork, noGuess) }); err != nil {
+			return nil, err
+		}
+		s.points, spare = append(s.points, points...), spare-len(points)
+		s.sort()
+		values = s.suspects()
+	}
+	for i := 0; i+1 < len(s.points) && ctx.Err() == nil; {
+		if before := len(s.points); s.refine(i) && len(s.points) > before {
+			s.sort()
+		} else if i++; progress != nil {
+			progress(0.7 + 0.3*float64(i)/float64(len(s.points)))
+		}
+	}
+	line.Points = s.points
+	line.Stretches, line.Changes = s.summarise()
+	return line, ctx.Err()
+}
+
+func (s *lineSearch) try(value float64, guess complex128) Point {
+	s.points = append(s.points, probe(s.ctx, s.family, value, cheapWork, guess))
+	return s.points[len(s.points)-1]
+}
+
+func (s *lineSearch) sort() {
+	slices.SortStableFunc(s.points, func(a, b Point) int { return cmp.Compare(a.Value, b.Value) })
+}
+
+// size is what tolerances near two points are relative to.
+func (s *lineSearch) size(a, b Point) float64 {
+	size := max(math.Abs(a.Value), math.Abs(b.Value))
+	if s.span.Low <= 0 && s.span.High >= 0 {
+		return max(size, 1e-6*(s.span.High-s.span.Low))
+	}
+	return size
+}
+
+// suspects returns values at which to look for a window that the samples have stepped over:
+// round each dip in the distance from the boundary that, at its present slope, could reach it.
+func (s *lineSearch) suspects() (values []float64) {
+	distances := []func(Point) float64{
+		func(p Point) float64 { return math.Abs(real(p.Root)) },
+		func(p Point) float64 { return p.damping },
+	}
+	for i, b := range s.points {
+		// At an end of the range, the neighbour stands on both sides.
+		last := len(s.points) - 1
+		a, c := s.points[max(i-1, 1-i)], s.points[min(i+1, 2*last-i-1)]
+		if a.Class != b.Class || c.Class != b.Class || b.Class != Stable && b.Class != Unstable {
+			continue
+		}
+		before, after := math.Abs(b.Value-a.Value), math.Abs(c.Value-b.Value)
+		if max(before, after) < marginalWidth*s.size(a, c) || (i == 0 || i == last) && after < 1e-4*(s.span.High-s.span.Low) {
+			continue
+		}
+		if !slices.ContainsFunc(distances, func(f func(Point) float64) bool {
+			slope := max((f(a)-f(b))/before, (f(c)-f(b))/after)
+			return f(b) <= f(a) && f(b) <= f(c) && f(b) < slope*max(before, after) && !math.IsInf(slope, 0)
+		}) {
+			continue
+		}
+		for _, other := range []Point{a, c} {
+			if value, ok := s.span.between(min(b.Value, other.Value), max(b.Value, other.Value)); ok {
+				values = append(values, value)
+			}
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
+}
+
+// refine narrows the gap after a point if the verdict changes across it, and reports whether it tried.
+func (s *lineSearch) refine(i int) bool {
+	a, b := s.points[i], s.points[i+1]
+	tolerance := criticalTolerance * s.size(a, b)
+	if a.Class == Undecided || b.Class == Undecided {
+		tolerance *= 1e5
+	}
+	middle, ok := s.span.between(a.Value, b.Value)
+	if a.Class == b.Class || !ok || b.Value-a.Value <= 2*tolerance {
+		return false
+	}
+	calm, wild := a, b
+	if a.Class > b.Class {
+		calm, wild = b, a
+	}
+	switch {
+	case s.span.Whole || calm.Class == Undecided:
+		s.try(middle, noGuess)
+	case s.isolated(i) || s.isolated(i+1):
+		// A lone marginal point is most likely a critical value itself, which a close neighbour shows.
+		value := a.Value + 0.4*marginalWidth*s.size(a, a)
+		if !s.isolated(i) {
+			value = b.Value - 0.4*marginalWidth*s.size(b, b)
+		}
+		if b.Value-a.Value < 0.5*marginalWidth*s.size(a, b) || value <= a.Value || value >= b.Value {
+			return false
+		}
+		s.try(value, noGuess)
+	case wild.Class == Unstable:
+		narrow(s.try, calm, wild, tolerance)
+	default:
+		s.try(middle, noGuess)
+	}
+	return true
+}
+
+func (s *lineSearch) isolated(i int) bool {
+	marginal := func(i int) bool { return i >= 0 && i < len(s.points) && s.points[i].Class == Marginal }
+	return marginal(i) && !marginal(i-1) && !marginal(i+1)
+}
+
+func (s *lineSearch) summarise() (stretches []Stretch, changes []Change) {
+	for _, p := range s.points {
+		if last := len(stretches) - 1; last >= 0 && stretches[last].Last.Class == p.Class {
+			stretches[last].Last = p
+		} else {
+			stretches = append(stretches, Stretch{p, p})
+		}
+	}
+	// A root is within rounding error of the axis for a moment as it crosses, and for longer
+	// where it leaves the axis at an end of the range.
+	var kept []Stretch
+	for i, here := range stretches {
+		width := here.Last.Value - here.First.Value
+		atEnd := i == 0 || i == len(stretches)-1
+		crossing := !atEnd && stretches[i-1].Last.Class+stretches[i+1].First.Class == Stable+Unstable
+		brief := width <= marginalWidth*s.size(here.First, here.Last) || (atEnd || crossing) && width < 1e-4*(s.span.High-s.span.Low)
+		switch last := len(kept) - 1; {
+		case here.First.Class == Marginal && brief && !s.span.Whole && len(stretches) > 1:
+		case last >= 0 && kept[last].Last.Class == here.First.Class:
+			kept[last].Last = here.Last
+		default:
+			kept = append(kept, here)
+		}
+	}
+	for i := 1; i < len(kept); i++ {
+		a, b := kept[i-1].Last, kept[i].First
+		if a.Class == Undecided || b.Class == Undecided {
+			continue
+		}
+		wild := b
+		if a.Class > b.Class {
+			wild = a
+		}
+		change := Change{Value: b.Value, Before: a.Class, After: b.Class, Frequency: imag(wild.Root)}
+		if !s.span.Whole {
+			change.Value, change.Abrupt = (a.Value+b.Value)/2, real(wild.Root) > 1e-4*wild.rate
+			if on := slices.DeleteFunc(slices.Clone(s.points), func(p Point) bool { return p.Value <= a.Value || p.Value >= b.Value }); len(on) > 0 {
+				change.Value, change.Frequency = (on[0].Value+on[len(on)-1].Value)/2, imag(on[len(on)/2].Root)
+			}
+		}
+		changes = append(changes, change)
+	}
+	return kept, changes
+}

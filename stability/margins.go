@@ -1,0 +1,241 @@
+package stability
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/loop"
+	"github.com/fluidctl/fluidctl/internal/spectrum"
+)
+
+// Margin is a distance from instability, with the frequency at which it is taken. Where nothing
+// limits it, Value is +Inf (0 for a lower gain margin). Where it has no meaning, because the loop
+// is not stable to begin with, Value is NaN. In both cases Frequency is NaN.
+type Margin struct{ Value, Frequency float64 }
+
+// Crossover is a frequency at which the gain is 1, or at which the phase is an odd multiple of 180°.
+type Crossover struct {
+	Frequency float64
+	Gain      float64
+	PhaseDeg  float64 // continuous from zero frequency
+}
+
+// MarginSet holds the margins against one kind of change.
+type MarginSet struct {
+	// Gain and GainLower are the nearest factors above and below 1 that lose stability.
+	Gain, GainLower Margin
+	// Phase is the least turn, in degrees and in either direction, that loses stability.
+	Phase Margin
+	// Delay is the least extra delay that loses stability, over all gain crossovers.
+	Delay Margin
+	// Sensitivity is the peak of 1/|1 + L|.
+	Sensitivity Margin
+	// GainCrossovers are all listed. A delay makes PhaseCrossovers without end, so they are listed up to LoopMargins.SearchedTo.
+	GainCrossovers, PhaseCrossovers []Crossover
+}
+
+// ChannelMargins are the margins of one channel while all others stay closed and unchanged.
+type ChannelMargins struct {
+	Name string
+	MarginSet
+}
+
+// LoopMargins is the verdict on a closed loop, and its margins.
+type LoopMargins struct {
+	Discrete bool
+	// Verdict comes from the Nyquist count, UnstableRoots = OpenLoopUnstable + Encirclements. It is
+	// Inconclusive unless a direct count of the closed loop's roots agrees.
+	Verdict       Verdict
+	UnstableRoots int // −1 if they are infinitely many
+	Reason        string
+	// OpenLoopUnstable and OpenLoopMarginal count the open loop's poles beyond and on the boundary.
+	OpenLoopUnstable, OpenLoopMarginal int
+	Encirclements                      int // clockwise, of −1
+
+	// MarginSet is for the same change in all channels at once, and comes from the characteristic loci.
+	MarginSet
+	// Channels is empty if there is only one.
+	Channels []ChannelMargins
+	// StableGains lists the ranges of a factor on the loop's gain, below SearchedGain, that leave no unstable root.
+	StableGains []Interval
+
+	// No gain margin below SearchedGain can lie at a frequency above SearchedTo.
+	SearchedTo, SearchedGain float64
+	// Band is the range of frequencies worth plotting.
+	Band Band
+}
+
+// Interval is a range of values.
+type Interval struct{ Low, High float64 }
+
+// MarginSettings tunes Margins.
+type MarginSettings struct {
+	// UpTo extends the list of phase crossovers at least to this frequency. By default it ends
+	// where a bound shows that none can matter.
+	UpTo float64
+}
+
+// Margins decides whether a loop is stable when closed, and how far it is from losing stability.
+// Delays are exact, and crossovers are found by adaptive search.
+func Margins(ctx context.Context, l *Loop, settings MarginSettings) (*LoopMargins, error) {
+	if !(settings.UpTo >= 0) || math.IsInf(settings.UpTo, 0) {
+		return nil, input.Errorf("the highest frequency must be positive and finite, not %g", settings.UpTo)
+	}
+	open, err := CountRoots(ctx, l.inner.Open)
+	if err != nil {
+		return nil, err
+	}
+	prepared, err := spectrum.New(ctx, l.inner.Closed)
+	if err != nil {
+		return nil, err
+	}
+	var census spectrum.Census
+	if !l.inner.Unbounded() {
+		if census, err = prepared.Count(); err != nil {
+			return nil, err
+		}
+		census.OnAxis = max(0, census.OnAxis-l.inner.Cancelled)
+	}
+	closed := judgeCensus(census)
+	// A root on the boundary may fall on either side of the contour.
+	agrees := func(encirclements int) bool {
+		excess := open.UnstableRoots + encirclements - closed.UnstableRoots
+		return excess >= 0 && excess <= closed.MarginalRoots
+	}
+	survey, err := loop.Scan(ctx, l.inner, loop.ScanSettings{Rate: prepared.Rate(), UpTo: settings.UpTo, Accept: agrees})
+	if err != nil {
+		return nil, err
+	}
+	m := &LoopMargins{
+		Discrete: l.Discrete(), Verdict: closed.Verdict, UnstableRoots: closed.UnstableRoots,
+		OpenLoopUnstable: open.UnstableRoots, OpenLoopMarginal: max(0, open.MarginalRoots-l.inner.Cancelled),
+		Encirclements: survey.Encirclements, SearchedTo: survey.Highest, SearchedGain: 1 / (survey.Tail + math.Abs(l.inner.Direct)),
+	}
+	switch {
+	case l.inner.Echo > math.Abs(1+l.inner.Direct):
+		m.Verdict, m.UnstableRoots = Unstable, -1
+		m.Reason = fmt.Sprintf("the delayed gain tends to %.6g at high frequencies, so the loop circles -1 without end", l.inner.Echo)
+	case l.inner.Unbounded():
+		m.Verdict, m.Reason = Inconclusive, "the loop comes arbitrarily near to -1 at high frequencies, so roots crowd the imaginary axis"
+	case open.Reason != "" || closed.Reason != "":
+		m.Verdict, m.Reason = Inconclusive, cmp.Or(closed.Reason, open.Reason)
+	case !survey.Counted || !agrees(survey.Encirclements):
+		m.Verdict = Inconclusive
+		m.Reason = fmt.Sprintf("the Nyquist count gives %d unstable roots, but a direct count gives %d", open.UnstableRoots+survey.Encirclements, closed.UnstableRoots)
+	default:
+		m.StableGains = stableGains(survey, l.inner, m)
+	}
+	applies := m.Verdict == Stable || m.Verdict == Marginal
+	m.MarginSet = newMarginSet(survey.Loci, l.inner, applies)
+	for k := range survey.Channels {
+		m.Channels = append(m.Channels, ChannelMargins{l.inner.Channels[k], newMarginSet(survey.Channels[k:k+1], l.inner, applies)})
+	}
+	m.Band = interestingBand(survey, m, prepared.Rate())
+	return m, nil
+}
+
+// onCriticalPoint is how near to 1 a gain is taken for exactly 1.
+const onCriticalPoint = 1e-9
+
+func newMarginSet(curves []loop.Curve, l *loop.Loop, applies bool) MarginSet {
+	unlimited := Margin{math.Inf(1), math.NaN()}
+	set := MarginSet{Gain: unlimited, GainLower: Margin{0, math.NaN()}, Phase: unlimited, Delay: unlimited}
+	lessen := func(m *Margin, value, frequency float64) {
+		if value < m.Value {
+			*m = Margin{value, frequency}
+		}
+	}
+	limitGain := func(factor, frequency float64) {
+		if math.Abs(factor-1) < onCriticalPoint {
+			factor = 1
+		}
+		if factor >= 1 {
+			lessen(&set.Gain, factor, frequency)
+		}
+		if factor <= 1 && factor > set.GainLower.Value {
+			set.GainLower = Margin{factor, frequency}
+		}
+	}
+	for _, curve := range curves {
+		for _, c := range curve.Phase {
+			set.PhaseCrossovers = append(set.PhaseCrossovers, Crossover{c.Frequency, c.Gain, c.Phase * 180 / math.Pi})
+			limitGain(1/c.Gain, c.Frequency)
+		}
+		for _, c := range curve.Gain {
+			set.GainCrossovers = append(set.GainCrossovers, Crossover{c.Frequency, 1, c.Phase * 180 / math.Pi})
+			lag := math.Remainder(c.Phase+math.Pi, 2*math.Pi)
+			if math.Abs(lag) < onCriticalPoint {
+				lag = 0
+			}
+			lessen(&set.Phase, math.Abs(lag)*180/math.Pi, c.Frequency)
+			lessen(&set.Delay, math.Mod(lag+2*math.Pi, 2*math.Pi)/c.Frequency, c.Frequency)
+		}
+		if peak := 1 / curve.Nearest.F; peak > set.Sensitivity.Value {
+			set.Sensitivity = Margin{peak, curve.Nearest.X}
+		}
+	}
+	if l.Echo > l.Direct {
+		limitGain(1/(l.Echo-l.Direct), math.Inf(1))
+	}
+	if l.Echo+math.Abs(l.Direct) >= 1 {
+		set.Delay = Margin{0, math.Inf(1)}
+	}
+	for _, list := range [][]Crossover{set.GainCrossovers, set.PhaseCrossovers} {
+		slices.SortStableFunc(list, func(a, b Crossover) int { return cmp.Compare(a.Frequency, b.Frequency) })
+	}
+	if !applies {
+		none := Margin{math.NaN(), math.NaN()}
+		set.Gain, set.GainLower, set.Phase, set.Delay, set.Sensitivity = none, none, none, none, none
+	}
+	return set
+}
+
+// stableGains follows the number of unstable roots as the gain moves each phase crossover through −1.
+func stableGains(survey *loop.Survey, l *loop.Loop, m *LoopMargins) (ranges []Interval) {
+	if m.Verdict == Marginal || l.Direct <= -1 {
+		return nil
+	}
+	type change struct {
+		factor float64
+		roots  int
+	}
+	top := m.SearchedGain
+	if survey.Delay == 0 && !l.Discrete {
+		top = math.Inf(1)
+	}
+	if l.Echo > l.Direct {
+		top = 1 / (l.Echo - l.Direct)
+	}
+	var changes []change
+	unstable := m.UnstableRoots
+	for _, curve := range survey.Loci {
+		for _, c := range curve.Phase {
+			roots := 2
+			if c.Ends {
+				roots = 1
+			}
+			if !c.Falling {
+				roots = -roots
+			}
+			if c.Gain > 1 {
+				unstable -= roots
+			}
+			if 1/c.Gain < top*(1+onCriticalPoint) {
+				changes = append(changes, change{1 / c.Gain, roots})
+			}
+		}
+	}
+	slices.SortFunc(changes, func(a, b change) int { return cmp.Compare(a.factor, b.factor) })
+	low := 0.0
+	for _, c := range append(changes, change{factor: top}) {
+		if unstable == 0 && c.factor > low*(1+onCriticalPoint) {
+			ranges = append(ranges, Interval{low, c.factor})
+		}
+		unstable, low = unstable+c.roots, c.factor
+	}
+	return ranges
+}

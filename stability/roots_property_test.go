@@ -78,11 +78,13 @@ func TestStructuredDenseAndSimulatedRootsAgree(t *testing.T) {
 			}
 			rank += want
 		}
-		step, steps := 0.01, 6000
+		step, duration := 0.01, 200.0
 		if system.Discrete {
-			step, steps = 1, 600
+			step, duration = 1, 4000
 		}
-		if rate := lt.SimulatedRate(system, step, steps); math.Abs(rate-got.Abscissa)*step*float64(steps) > 4+0.01*math.Abs(rate)*step*float64(steps) {
+		// The run must not overflow, and its start may excite the dominant root only faintly.
+		duration = min(duration, 400/math.Abs(got.Abscissa))
+		if rate := lt.SimulatedRate(system, step, int(duration/step)); !(math.Abs(rate-got.Abscissa) < 16/duration+0.01*math.Abs(rate)) {
 			t.Fatalf("abscissa %v, but a simulation grows at %v", got.Abscissa, rate)
 		}
 	})

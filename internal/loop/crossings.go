@@ -27,7 +27,7 @@ type Curve struct {
 
 // passing reports whether a step is so short that it must be going round a pole or a zero on the
 // axis. The phase swings there at a gain of 0 or ∞, which is no crossover.
-func passing(a, b float64) bool { return math.Abs(b-a) < 300*tilt*b }
+func passing(a, b, gain float64) bool { return math.Abs(b-a) < 300*tilt*b && math.Abs(gain-1) > 0.5 }
 
 // event is a kind of crossing, as a signed distance from it.
 type event struct {
@@ -61,7 +61,7 @@ func (t *tracer) inspect(curves []Curve) {
 				if len(near) == 3 {
 					t.findGrazing(curves, e, near, k)
 				}
-			case math.Abs(before-after) < 10*tilt: // a curve that runs along the critical value
+			case math.Abs(before-after) < 50*tilt*(1-a.omega/b.omega): // a curve that runs along the critical value
 			case k >= t.n:
 				t.findCrossings(curves, e, near, *a, *b, []int{k})
 			case before < 0:
@@ -108,7 +108,7 @@ func (t *tracer) findCrossings(curves []Curve, e event, near []sample, a, b samp
 		case !e.ofPhase:
 			curves[k].Gain = append(curves[k].Gain, crossing)
 		case t.loop.Discrete && math.Pi-p.omega < 1e-9: // addEnd has it
-		case !passing(near[len(near)-2].omega, near[len(near)-1].omega):
+		case !passing(near[len(near)-2].omega, near[len(near)-1].omega, crossing.Gain):
 			curves[k].Phase = append(curves[k].Phase, crossing)
 		}
 	}
@@ -139,7 +139,7 @@ func (t *tracer) addEnd(curves []Curve, omega float64, exact []complex128, besid
 	for k, value := range exact {
 		gain := cmplx.Abs(value)
 		if real(value) >= 0 || math.Abs(imag(value)) > 1e-7*gain || !(cmplx.Abs(value-beside.values[k]) < 0.6*gain) ||
-			gain <= max(beside.floor, 1e-12) || passing(beside.omega, omega) {
+			gain <= max(beside.floor, 1e-12) || passing(beside.omega, omega, gain) {
 			continue
 		}
 		level := nearestTurn(math.Pi, beside.phases[k])

@@ -209,7 +209,7 @@ func (s *lineSearch) summarise() (stretches []Stretch, changes []Change) {
 		}
 		change := Change{Value: b.Value, Before: a.Class, After: b.Class, Frequency: imag(wild.Root)}
 		if !s.span.Whole {
-			change.Value, change.Abrupt = (a.Value+b.Value)/2, real(wild.Root) > 1e-4*wild.rate
+			change.Value, change.Abrupt = (a.Value+b.Value)/2, real(wild.Root) > 1e-4*max(wild.rate, kept[i-1].First.rate, kept[i].Last.rate)
 			if on := slices.DeleteFunc(slices.Clone(s.points), func(p Point) bool { return p.Value <= a.Value || p.Value >= b.Value }); len(on) > 0 {
 				change.Value, change.Frequency = (on[0].Value+on[len(on)-1].Value)/2, imag(on[len(on)/2].Root)
 			}

@@ -66,7 +66,6 @@ func TestScanFindsEveryChange(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			t.Log(line.Samples, len(line.Points))
 			if !slices.EqualFunc(line.Changes, c.want, func(got Change, want float64) bool {
 				return math.Abs(got.Value-want) <= 1e-8*want+1e-12 && !got.Abrupt
 			}) {

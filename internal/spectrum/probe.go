@@ -22,12 +22,10 @@ type Probe struct {
 func (s *System) Probe(cheap float64) (Probe, error) {
 	c, _ := s.enclose()
 	p := Probe{Damping: 1}
-	if c.Wound == 0 {
-		for _, f := range s.finders {
-			if f.sharpness > 2 {
-				if root, ok := f.track(f.sharpest); ok && real(root) < 0 {
-					p.Damping = min(p.Damping, -real(root)/cmplx.Abs(root))
-				}
+	for _, f := range s.finders {
+		if f.wound == 0 && f.sharpness > 2 {
+			if root, ok := f.track(f.sharpest); ok && real(root) < 0 {
+				p.Damping = min(p.Damping, -real(root)/cmplx.Abs(root))
 			}
 		}
 	}

@@ -1,0 +1,108 @@
+package stability
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fluidctl/fluidctl/internal/anydelay"
+	"github.com/fluidctl/fluidctl/internal/pencil"
+	"github.com/fluidctl/fluidctl/models"
+)
+
+// Answer says whether a system is stable for all delays.
+type Answer string
+
+// The answers.
+const (
+	Yes     Answer = "yes"
+	No      Answer = "no"
+	Unknown Answer = "unknown"
+)
+
+// Independence says whether a linear system, with its coefficients held fixed, is stable
+// for all constant values of its lags.
+type Independence struct {
+	Answer Answer
+	Reason string // one clause, fit to follow the answer
+	// Certificates prove a Yes. The system falls into Loops separate feedback loops, each of
+	// which was proved; the certificates of the eight nearest to failing are kept, the nearest first.
+	Certificates []Certificate
+	Loops        int
+	// Witness shows a No.
+	Witness *Witness
+}
+
+// Witness holds lags at which a system is not stable.
+type Witness struct {
+	// Lags are the system's lags, in the same order, with the values that destabilise it.
+	Lags []models.Lag
+	// Present says that they are the values that the system already has.
+	Present bool
+	// Spectrum is that of the system with these lags. Its verdict is Unstable or, if the system is
+	// marginal as it stands and no lags were found to make it worse, Marginal.
+	Spectrum *Spectrum
+}
+
+// IndependenceSettings tunes DelayIndependence.
+type IndependenceSettings struct {
+	// Present is the result of Dominant or Roots for the system as it stands. If it is nil,
+	// it is computed when it is needed.
+	Present *Spectrum
+}
+
+// DelayIndependence decides whether a linear system is stable for all constant lags. Yes comes
+// with certificates, and No with lags whose dominant root was computed; where neither is found
+// the answer is Unknown. The cost is linear in the number of flows.
+func DelayIndependence(ctx context.Context, system *models.Linear, settings IndependenceSettings) (*Independence, error) {
+	if err := pencil.Validate(system); err != nil {
+		return nil, err
+	}
+	present := settings.Present
+	if present != nil && present.Verdict == Unstable {
+		return ownWitness(system, present), nil
+	}
+	whole, err := anydelay.Reduce(system)
+	if err != nil {
+		return nil, err
+	}
+	proof := &independenceProof{system: system}
+	if err := proof.certify(ctx, whole); err != nil {
+		return nil, err
+	}
+	if proof.doubt == "" && !proof.needsPresent {
+		return proof.result(), nil
+	}
+	if present == nil {
+		if present, err = Dominant(ctx, system); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case present.Verdict == Unstable, present.Verdict == Marginal && proof.doubt == "":
+		return ownWitness(system, present), nil
+	case present.Verdict == Stable && proof.doubt == "":
+		return proof.result(), nil
+	case proof.doubt == "":
+		return &Independence{Answer: Unknown, Reason: "the lags do not affect stability, but stability itself is undecided: " + present.Reason}, nil
+	}
+
+	hunt := newWitnessHunt(system, whole.Bandwidth())
+	witness, err := hunt.run(ctx, proof)
+	switch {
+	case err != nil:
+		return nil, err
+	case witness != nil:
+		return &Independence{Answer: No, Reason: "other delays make it unstable", Witness: witness}, nil
+	case present.Verdict == Marginal:
+		return ownWitness(system, present), nil
+	}
+	return &Independence{Answer: Unknown, Reason: fmt.Sprintf("%s, yet none of the %d sets of delays that were tried made it unstable", proof.doubt, hunt.tried)}, nil
+}
+
+func ownWitness(system *models.Linear, present *Spectrum) *Independence {
+	reason := "the linearisation is unstable at the present delays"
+	if present.Verdict == Marginal {
+		reason = "the linearisation is only marginally stable at the present delays"
+	}
+	return &Independence{Answer: No, Reason: reason, Witness: &Witness{Lags: system.Lags, Present: true, Spectrum: present}}
+}

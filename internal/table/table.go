@@ -1,0 +1,142 @@
+// Package table splits delimited text as spreadsheets and scripts save it: with commas,
+// semicolons, tabs or spaces between the cells, and points or commas in the numbers.
+package table
+
+import (
+	"encoding/csv"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+)
+
+// Table holds the rows that are not blank and not comments (after # or %).
+type Table struct {
+	Rows      []Row
+	Delimiter rune // ' ' stands for any run of blanks
+	decimal   byte // 0 if the file does not show which mark it uses
+}
+
+// Row is one record. Its cells are trimmed, and the empty ones at its end are dropped.
+type Row struct {
+	Line  int // from 1
+	Cells []string
+}
+
+var (
+	excelHint = regexp.MustCompile(`^"?sep=([,;\t|])"?\n`)
+	quoted    = regexp.MustCompile(`"[^"]*"`)
+	// In "0,5 0,2" the commas are decimal marks.
+	spacedDecimals = regexp.MustCompile(`^\s*([^\s,]+\s+)*[^\s,]*\d,\d[^\s,]*(\s+[^\s,]*\d(,\d[^\s,]*)?)*\s*$`)
+	twoNumbers     = regexp.MustCompile(`\d +[-+−]?\d`)
+)
+
+// Split reads text, as from input.Decode. Name stands for it in messages. It refuses
+// a table of more than mostCells cells before it takes the memory for them.
+func Split(name, text string, mostCells int) (*Table, error) {
+	t := &Table{}
+	if hint := excelHint.FindStringSubmatch(text); hint != nil {
+		t.Delimiter, text = rune(hint[1][0]), text[len(hint[0])-1:]
+	}
+	text = withoutComments(text)
+	if t.Delimiter == 0 {
+		t.Delimiter = guessDelimiter(text)
+	}
+	tooMany := input.Place{File: name}.Errorf("the table has more than the limit of %d cells", mostCells)
+	if t.Delimiter == ' ' {
+		text = singleSpaced(text)
+	}
+	if strings.Count(text, string(t.Delimiter)) > mostCells {
+		return nil, tooMany
+	}
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = t.Delimiter, -1, t.Delimiter != '\t'
+	reader.LazyQuotes = true
+	for count := 0; ; {
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, input.Place{File: name}.Errorf("%v", err)
+		}
+		if count += len(cells); count > mostCells {
+			return nil, tooMany
+		}
+		for i, cell := range cells {
+			cells[i] = strings.TrimFunc(cell, blank)
+		}
+		for len(cells) > 0 && cells[len(cells)-1] == "" {
+			cells = cells[:len(cells)-1]
+		}
+		if line, _ := reader.FieldPos(0); len(cells) > 0 {
+			t.Rows = append(t.Rows, Row{line, cells})
+		}
+	}
+	t.decimal = t.guessDecimal()
+	return t, nil
+}
+
+// blank includes the invisible characters that come with pasted text, and DOS's end-of-file mark.
+func blank(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' || r == 0x1a }
+
+// withoutComments keeps the line numbers. A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
+func withoutComments(text string) string {
+	var kept strings.Builder
+	for line := range strings.Lines(text) {
+		if start := strings.TrimLeftFunc(line, blank); start == "" || (start[0] == '#' || start[0] == '%') && !errorCell.MatchString(start) {
+			line = "\n"
+		}
+		kept.WriteString(line)
+	}
+	return kept.String()
+}
+
+func singleSpaced(text string) string {
+	var spaced strings.Builder
+	for line := range strings.Lines(text) {
+		gap := ""
+		for field := range strings.FieldsFuncSeq(line, blank) {
+			spaced.WriteString(gap)
+			spaced.WriteString(field)
+			gap = " "
+		}
+		spaced.WriteByte('\n')
+	}
+	return spaced.String()
+}
+
+// guessDelimiter goes by the last lines, since titles come first.
+func guessDelimiter(text string) rune {
+	var lines []string
+	for rest := text; rest != "" && len(lines) < 20; {
+		start := strings.LastIndexByte(rest, '\n')
+		if line := strings.TrimFunc(rest[start+1:], blank); line != "" {
+			lines = append(lines, quoted.ReplaceAllString(line[:min(len(line), 4096)], "q"))
+		}
+		rest = rest[:max(start, 0)]
+	}
+	count := func(has func(string) bool) int {
+		return len(slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return !has(line) }))
+	}
+	best, most := ' ', 0
+	for _, delimiter := range ";\t,|" {
+		found := count(func(line string) bool {
+			switch delimiter {
+			case '\t': // a tab beside a comma is padding
+				return strings.Contains(strings.ReplaceAll(line, ",\t", ","), "\t")
+			case ',':
+				return strings.Contains(line, ",") && (!twoNumbers.MatchString(line) || !spacedDecimals.MatchString(line))
+			}
+			return strings.ContainsRune(line, delimiter)
+		})
+		// Commas may be decimal marks or part of a title, so a clear lead is needed to displace an earlier choice.
+		if found > most+most/2 && (found > count(twoNumbers.MatchString) || 2*found > len(lines) || len(lines) > 0 && strings.ContainsRune(lines[0], delimiter) && delimiter != ',') {
+			best, most = delimiter, found
+		}
+	}
+	return best
+}

@@ -1,0 +1,42 @@
+package table
+
+import (
+	"reflect"
+	"testing"
+)
+
+func TestSplit(t *testing.T) {
+	for _, text := range []string{
+		"Flows, 2020\n\nroute,rtt\n# none\na b,0.5 ms\n",
+		"Flows, 2020;\n;\nroute ; rtt\n\n a b;0,5 ms;\n",
+		"\"Flows, 2020\"\n\nroute\trtt\t\n\t\na b\t0,5\u00a0ms",
+		"sep=,\nFlows\nroute,rtt\n\n\"a b\", \"0,5 ms\"",
+	} {
+		table, err := Split("f", text, 100)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if last := table.Rows[len(table.Rows)-1].Cells; len(last) == 2 {
+			last[1], _ = table.Plain(last[1])
+		}
+		if want := []Row{{3, []string{"route", "rtt"}}, {5, []string{"a b", "0.5 ms"}}}; !reflect.DeepEqual(table.Rows[1:], want) {
+			t.Errorf("%q: got %v", text, table.Rows)
+		}
+	}
+}
+
+func TestNumber(t *testing.T) {
+	for text, want := range map[string]float64{
+		"1.234,5": 1234.5, "1 234,5": 1234.5, "1'234.5": 1234.5, "−2,5E-1": -0.25, "12,5 %": 0.125, "3 × 10^2": 300, ",5": 0.5,
+	} {
+		table, _ := Split("f", "x;"+text, 10)
+		if got, err := table.Number(text); got != want || err != nil {
+			t.Errorf("%q: got %v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"1,2,3", "1.2.3", "1_000", "0x10", "2²", "1 2", "1/0", "2x100"} {
+		if got, err := new(Table).Number(text); err == nil {
+			t.Errorf("%q was read as %v", text, got)
+		}
+	}
+}

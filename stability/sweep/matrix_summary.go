@@ -1,0 +1,66 @@
+package sweep
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// leastGap is well above the error of either bound.
+const leastGap = 1e-6
+
+// MatrixSummary is the fold of a sweep's rows.
+type MatrixSummary struct {
+	Count int
+	// StableUndelayed counts the matrices with ρ(A) < 1. Each either survived all its trials or did not.
+	StableUndelayed, StableDelayed, UnstableDelayed int
+	// Certified counts those with ‖A‖s < 1, and CertifiedByNorm2 those with ‖A‖₂ < 1 as well.
+	Certified, CertifiedByNorm2 int
+	// Violations counts the matrices that were certified and yet destabilised. The theorem says there are none.
+	Violations int
+	Trials     int
+	// The extremes of ‖A‖s among the survivors and the destabilised; infinite if there are none.
+	MaxScaledNormStable, MinScaledNormUnstable float64
+	// Gaps counts the matrices whose ‖A‖s exceeds the lower bound on μ by over a millionth.
+	Gaps      int
+	WidestGap *MatrixRow
+}
+
+// NewMatrixSummary returns the summary of no rows.
+func NewMatrixSummary() *MatrixSummary {
+	return &MatrixSummary{MaxScaledNormStable: math.Inf(-1), MinScaledNormUnstable: math.Inf(1)}
+}
+
+// Add folds in one row.
+func (s *MatrixSummary) Add(row *MatrixRow) {
+	s.Count++
+	if row.MuLower > 0 && row.Gap() > leastGap {
+		if s.Gaps++; s.WidestGap == nil || row.Gap() > s.WidestGap.Gap() {
+			kept := *row
+			kept.Matrix, kept.Delays = mat.DenseCopyOf(row.Matrix), slices.Clone(row.Delays)
+			s.WidestGap = &kept
+		}
+	}
+	if row.SpectralRadius >= 1 {
+		return
+	}
+	s.StableUndelayed++
+	s.Trials += row.Trials
+	if row.Certified() {
+		s.Certified++
+	}
+	if row.Norm2 < 1 {
+		s.CertifiedByNorm2++
+	}
+	if len(row.Delays) == 0 {
+		s.StableDelayed++
+		s.MaxScaledNormStable = max(s.MaxScaledNormStable, row.ScaledNorm)
+		return
+	}
+	s.UnstableDelayed++
+	s.MinScaledNormUnstable = min(s.MinScaledNormUnstable, row.ScaledNorm)
+	if row.Certified() {
+		s.Violations++
+	}
+}

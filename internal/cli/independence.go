@@ -22,7 +22,7 @@ const (
 
 // printIndependence explains an answer, in indented lines to go under a heading that gives it.
 func printIndependence(w io.Writer, system *models.Linear, r *stability.Independence) {
-	fmt.Fprintf(w, "  %s%s.\n", strings.ToUpper(r.Reason[:1]), r.Reason[1:])
+	fmt.Fprintf(w, "  %s.\n", asSentence(r.Reason))
 	if r.Witness != nil && !r.Witness.Present {
 		fmt.Fprintf(w, "  With %s,\n", describeLags(system, r.Witness.Lags))
 		fmt.Fprintf(w, "  and the coefficients as they are now, %s.\n", describeGrowth(r.Witness.Spectrum))

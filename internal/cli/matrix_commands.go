@@ -2,4 +2,6 @@ package cli
 
 import "github.com/spf13/cobra"
 
-func matrixCommands() []*cobra.Command { return nil }
+func matrixCommands() []*cobra.Command {
+	return []*cobra.Command{newMatrixCommand(), newSweepCommand()}
+}

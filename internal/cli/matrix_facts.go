@@ -134,3 +134,11 @@ func describeEigenvalues(values []complex128) string {
 		return texts[i]
 	})
 }
+
+// asSentence starts a clause with a capital, unless it starts with a symbol such as μ.
+func asSentence(clause string) string {
+	if clause == "" || clause[0] < 'a' || clause[0] > 'z' {
+		return clause
+	}
+	return strings.ToUpper(clause[:1]) + clause[1:]
+}

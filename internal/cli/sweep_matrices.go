@@ -1,0 +1,181 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/atomicfile"
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/plots"
+	"github.com/fluidctl/fluidctl/stability/sweep"
+)
+
+// mostPlottedMatrices bounds the scatter plot. Samples are independent, so the first are a fair choice.
+const mostPlottedMatrices = 5000
+
+func newSweepMatricesCommand() *cobra.Command {
+	var settings sweep.MatrixSettings
+	cmd := &cobra.Command{
+		Use:   "matrices",
+		Short: "Test random matrices against random delays",
+		Long: `Draw random matrices A, and test each one with ρ(A) < 1 against random delays in
+x_i(n) = Σ_j a_ij x_j(n − D_i), until one set destabilises it. This checks the
+theorem that ‖A‖s < 1 gives stability for all delays.
+
+The distributions are uniform and normal, for independent entries, and the classes
+symmetric, skew-symmetric, circulant, normal-matrix, one-signed and radial, each
+also as similar-to-symmetric, similar-to-normal and so on.`,
+		Example: `  fluidctl sweep matrices --count 10000 -o matrices.csv -o matrices.png
+  fluidctl sweep matrices --size 6 --count 2000 --gaps`,
+		Args: cobra.NoArgs,
+	}
+	flags := cmd.Flags()
+	flags.IntVar(&settings.Size, "size", 2, "the order of the matrices")
+	flags.IntVar(&settings.Count, "count", 10_000, "how many matrices to draw")
+	flags.Uint64Var(&settings.Seed, "seed", 1, "the seed of the random streams")
+	flags.StringVar((*string)(&settings.Distribution), "distribution", string(sweep.Uniform), "how to draw them")
+	flags.Float64Var(&settings.Scale, "scale", 0, "the largest entry (uniform), standard deviation (normal) or largest ρ (a class) (default 1.5; normal: 1)")
+	flags.IntVar(&settings.Trials, "trials", 100, "the sets of delays to try on each matrix")
+	flags.IntVar(&settings.MaxDelay, "max-delay", 30, "the longest delay, in steps")
+	flags.BoolVar(&settings.Gaps, "gaps", false, "also search for matrices whose ‖A‖s exceeds μ")
+	out := newOutput(cmd, tableAndFigure...)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		// To the library a zero means the default, which is not what a user who types one means.
+		for _, name := range []string{"size", "count", "scale", "trials", "max-delay"} {
+			if flag := flags.Lookup(name); flag.Changed && (flag.Value.String() == "0" || flag.Value.String()[0] == '-') {
+				return input.Place{File: "--" + name + " " + flag.Value.String()}.Errorf("it must be positive")
+			}
+		}
+		settings, err := settings.WithDefaults()
+		if err != nil {
+			return err
+		}
+		return sweepMatrices(cmd, settings, out)
+	}
+	return cmd
+}
+
+func sweepMatrices(cmd *cobra.Command, settings sweep.MatrixSettings, out *output) error {
+	var (
+		files   []*atomicfile.File
+		writers []io.Writer
+		scatter matrixScatter
+	)
+	for _, path := range out.filesWith(".csv") {
+		file, err := atomicfile.Create(path)
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		defer file.Discard()
+		files, writers = append(files, file), append(writers, file)
+	}
+	rows := newCSVWriter(io.MultiWriter(writers...))
+	writeMatrixHeader(rows, settings)
+	if len(out.filesWith(tableAndFigure...)) > 0 {
+		settings.Row = func(row *sweep.MatrixRow) error {
+			if scatter.add(row); len(files) > 0 {
+				writeMatrixRow(rows, row, settings.Gaps)
+			}
+			if row.Sample%1024 == 0 {
+				return rows.flush() // a full disk should stop a long sweep
+			}
+			return nil
+		}
+	}
+	progress, finish := startProgress(cmd, "matrices")
+	settings.Progress = progress
+	summary, err := sweep.Matrices(cmd.Context(), settings)
+	if finish(); err != nil {
+		return err
+	}
+	shown, err := newMatrixSweepJSON(cmd.Context(), settings, summary)
+	if err != nil {
+		return err
+	}
+	if err := rows.flush(); err != nil {
+		return err
+	}
+	for _, file := range files {
+		if err := file.Commit(); err != nil {
+			return err
+		}
+	}
+	return out.write(cmd, result{
+		json: shown, summary: shown.print,
+		figure: func() (plots.Figure, error) { return scatter.figure(settings, summary), nil },
+	})
+}
+
+func writeMatrixHeader(rows *csvWriter, settings sweep.MatrixSettings) {
+	if rows.text("sample", "outcome", "spectral_radius", "norm2", "scaled_norm"); settings.Gaps {
+		rows.text("mu_lower")
+	}
+	rows.text("trials", "delays")
+	for k := range settings.Size * settings.Size {
+		rows.text(fmt.Sprintf("a_%d_%d", k/settings.Size+1, k%settings.Size+1))
+	}
+	rows.endRow()
+}
+
+func writeMatrixRow(rows *csvWriter, row *sweep.MatrixRow, gaps bool) {
+	outcome := "stable_delayed"
+	if row.SpectralRadius >= 1 {
+		outcome = "unstable_undelayed"
+	} else if len(row.Delays) > 0 {
+		outcome = "unstable_delayed"
+	}
+	if rows.numbers(float64(row.Sample)).text(outcome).numbers(row.SpectralRadius, row.Norm2, row.ScaledNorm); gaps {
+		rows.numbers(row.MuLower)
+	}
+	delays := make([]string, len(row.Delays))
+	for i, delay := range row.Delays {
+		delays[i] = strconv.Itoa(delay)
+	}
+	rows.numbers(float64(row.Trials)).text(strings.Join(delays, " ")).numbers(row.Matrix.RawMatrix().Data...).endRow()
+}
+
+// matrixScatter holds the points of the survivors, and of the destabilised.
+type matrixScatter struct {
+	radius, norm2, scaled [2][]float64
+}
+
+func (s *matrixScatter) add(row *sweep.MatrixRow) {
+	if group := min(len(row.Delays), 1); row.SpectralRadius < 1 && len(s.radius[0])+len(s.radius[1]) < mostPlottedMatrices {
+		s.radius[group] = append(s.radius[group], row.SpectralRadius)
+		s.norm2[group], s.scaled[group] = append(s.norm2[group], row.Norm2), append(s.scaled[group], row.ScaledNorm)
+	}
+}
+
+func (s *matrixScatter) figure(settings sweep.MatrixSettings, summary *sweep.MatrixSummary) plots.Figure {
+	count := strconv.Itoa(summary.StableUndelayed)
+	if summary.StableUndelayed > mostPlottedMatrices {
+		count = fmt.Sprintf("%d of %s", mostPlottedMatrices, count)
+	}
+	top := 1.0
+	for _, norm := range slices.Concat(s.norm2[:]...) {
+		top = max(top, norm)
+	}
+	panel := func(label string, y [2][]float64) plots.ScatterPanel {
+		axis := plots.Axis{Label: label, Max: 1.04 * top}
+		if top > 8 { // diagonal similarity spreads ‖A‖₂ over decades
+			axis = plots.Axis{Label: label, Log: true}
+		}
+		return plots.ScatterPanel{
+			X: plots.Axis{Label: "spectral radius ρ(A)", Max: 1}, Y: axis,
+			Groups: []plots.Series{
+				{Name: "stable under all delays tried", X: s.radius[0], Y: y[0]},
+				{Name: "destabilised", X: s.radius[1], Y: y[1]},
+			},
+			References: []plots.Reference{{Value: 1}},
+		}
+	}
+	return plots.Scatter{
+		Title:  fmt.Sprintf("%s random %d×%[2]d matrices with ρ(A) < 1, under delays up to %d", count, settings.Size, settings.MaxDelay),
+		Panels: []plots.ScatterPanel{panel("spectral norm ‖A‖₂", s.norm2), panel("scaled norm ‖A‖ₛ", s.scaled)},
+	}
+}

@@ -1,0 +1,156 @@
+package spec
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/expr"
+	"github.com/fluidctl/fluidctl/internal/input"
+)
+
+// check resolves every name of the model.
+func (m *Model) check() error {
+	first := m.declareAll()
+	for _, p := range m.Parameters {
+		first = cmp.Or(first, m.checkParameter(p.Formula))
+	}
+	for i, section := range m.Sections {
+		if section == nil {
+			continue
+		}
+		level := Level(i)
+		for _, formula := range section.formulas() {
+			first = cmp.Or(first, m.Check(formula, level))
+		}
+		for _, event := range section.Events {
+			for _, set := range event.Set {
+				first = cmp.Or(first, m.checkEventTarget(set, level))
+			}
+		}
+	}
+	return first
+}
+
+func (s *Section) formulas() []*Formula {
+	var all []*Formula
+	for _, define := range s.Defines {
+		all = append(all, define.Formula)
+	}
+	for _, state := range s.States {
+		all = append(all, state.History, state.Initial, state.Formula, state.Min, state.Max)
+	}
+	for _, event := range s.Events {
+		all = append(append(all, event.Every, event.When), event.At...)
+		for _, set := range event.Set {
+			all = append(all, set.Formula)
+		}
+	}
+	return append(all, s.Rate)
+}
+
+func (m *Model) checkEventTarget(set Assignment, level Level) error {
+	symbol := m.symbols[set.Name]
+	switch {
+	case symbol.Role == IsState && symbol.Level == level, symbol.Role == IsParameter && level == Plain:
+		return nil
+	case symbol.Role != 0:
+		return set.Place.Errorf("this event cannot set %q: it sets the states of its own %v, and the parameters of a plain model", set.Written, level)
+	}
+	return set.Place.Errorf("the event sets the unknown name %q%s", set.Written, input.Suggest(set.Name, m.Names(IsState, IsParameter)))
+}
+
+// checkParameter checks a formula that gives a value to a parameter, a capacity or a delay.
+func (m *Model) checkParameter(f *Formula) (err error) {
+	if f == nil || f.Tree == nil {
+		return nil
+	}
+	f.Tree.Walk(func(n *expr.Node) {
+		_, reduces := ReductionOf(n.Text)
+		role := m.symbols[n.Text].Role
+		switch {
+		case err != nil:
+		case n.Kind == expr.Call && m.IsFunction(n.Text) && !reduces:
+			err = checkArity(f, n)
+		case n.Kind == expr.Name && (role == IsParameter || role == IsGlobal):
+		case n.Kind == expr.Name || n.Kind == expr.Call:
+			err = f.ErrorAt(n, "%q is not a number, a parameter or a function%s", n.Text, input.Suggest(n.Text, m.Names(IsParameter)))
+		}
+	})
+	return err
+}
+
+// Check resolves the names of a formula that is evaluated at the given level.
+func (m *Model) Check(f *Formula, level Level) error {
+	if f == nil || f.Tree == nil {
+		return nil
+	}
+	return m.checkNode(f, f.Tree, level, false)
+}
+
+func (m *Model) checkNode(f *Formula, n *expr.Node, level Level, inReduction bool) error {
+	switch {
+	case n.Kind == expr.Call && m.IsFunction(n.Text):
+		if reduction, ok := ReductionOf(n.Text); ok {
+			if reduction.Level != level {
+				return f.ErrorAt(n, "%s belongs in the equations of a %v", n.Text, reduction.Level)
+			}
+			if inReduction {
+				return f.ErrorAt(n, "%s is inside another reduction; give it a name under `define`", n.Text)
+			}
+			inReduction = true
+		}
+		if err := checkArity(f, n); err != nil {
+			return err
+		}
+	case n.Kind == expr.Call || n.Kind == expr.Name:
+		if err := m.checkName(f, n, level, inReduction); err != nil {
+			return err
+		}
+	}
+	for _, arg := range n.Args {
+		if err := m.checkNode(f, arg, level, inReduction); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkArity(f *Formula, call *expr.Node) error {
+	want, got := functions[call.Text], len(call.Args)
+	if want.least <= got && got <= want.most {
+		return nil
+	}
+	wanted := fmt.Sprint(want.least, " arguments")
+	if want.most == many {
+		wanted = "at least " + wanted
+	} else if want.most == 1 {
+		wanted = "one argument"
+	}
+	return f.ErrorAt(call, "%s takes %s, not %d", call.Text, wanted, got)
+}
+
+func (m *Model) checkName(f *Formula, n *expr.Node, level Level, inReduction bool) error {
+	symbol, known := m.symbols[n.Text]
+	called := n.Kind == expr.Call
+	switch {
+	case !known && called:
+		candidates := slices.AppendSeq(m.Names(IsState, IsDefinition), maps.Keys(functions))
+		return f.ErrorAt(n, "unknown function or quantity %q%s", n.Text, input.Suggest(n.Text, candidates))
+	case !known:
+		return f.ErrorAt(n, "unknown name %q%s", n.Text, input.Suggest(n.Text, m.Names(IsParameter, IsState, IsDefinition, IsBuiltin)))
+	case called && (symbol.Role == IsParameter || symbol.Role >= IsHopBuiltin):
+		return f.ErrorAt(n, "%q has no past to look up; for a product write %s*(...)", n.Text, n.Text)
+	case called && len(n.Args) != 1:
+		return f.ErrorAt(n, "%s(...) takes one argument, the time at which to look it up", n.Text)
+	case inReduction:
+	case symbol.Role == IsHopBuiltin:
+		return f.ErrorAt(n, "%q belongs to a hop; use it inside a reduction such as route_sum or flow_sum", n.Text)
+	case symbol.Level == OnLink && level == OnFlow:
+		return f.ErrorAt(n, "%q belongs to a link; a flow sees it through route_sum, route_min or route_max", n.Text)
+	case symbol.Level == OnFlow && level == OnLink:
+		return f.ErrorAt(n, "%q belongs to a flow; a link sees it through flow_sum, flow_min or flow_max", n.Text)
+	}
+	return nil
+}

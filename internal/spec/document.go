@@ -1,0 +1,201 @@
+// Package spec reads model and scenario files into checked descriptions. Every
+// formula keeps its place in its file, so that later stages can point at it.
+package spec
+
+import (
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+)
+
+// formatVersion is the newest file format that this release reads.
+const formatVersion = 1
+
+// maxAliasedNodes bounds what YAML aliases may expand to.
+const maxAliasedNodes = 5_000_000
+
+// reader walks one YAML document. It keeps the first fault and yields zero values
+// after it, so that callers need to check only once.
+type reader struct {
+	file string
+	err  error
+}
+
+var yamlLine = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
+
+func parseDocument(file, text string) (*yaml.Node, error) {
+	var document, second yaml.Node
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	err := decoder.Decode(&document)
+	if errors.Is(err, io.EOF) {
+		return nil, input.Place{File: file}.Errorf("the file is empty")
+	}
+	if err != nil {
+		place, cause := input.Place{File: file}, err.Error()
+		if parts := yamlLine.FindStringSubmatch(cause); parts != nil {
+			place.Line, _ = strconv.Atoi(parts[1])
+			cause = parts[2]
+		}
+		if lines := strings.Split(text, "\n"); place.Line > 0 && place.Line <= len(lines) && strings.HasPrefix(strings.TrimLeft(lines[place.Line-1], " "), "\t") {
+			cause = "a tab is used for indentation; use spaces"
+		}
+		return nil, place.Errorf("not valid YAML: %s", cause)
+	}
+	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || !isNull(second.Content[0])) {
+		return nil, input.Place{File: file, Line: second.Line}.Errorf("more follows the first YAML document; a file holds one model or scenario")
+	}
+	if expandedSize(&document, map[*yaml.Node]int{}) > maxAliasedNodes+len(text) {
+		return nil, input.Place{File: file}.Errorf("its YAML aliases expand to more than %d values", maxAliasedNodes)
+	}
+	return document.Content[0], nil
+}
+
+func expandedSize(node *yaml.Node, anchored map[*yaml.Node]int) int {
+	const endless = 1 << 30
+	if node.Alias != nil {
+		if size, finished := anchored[node.Alias]; finished {
+			return size
+		}
+		return endless
+	}
+	size := 1
+	for _, child := range node.Content {
+		size = min(size+expandedSize(child, anchored), endless-1)
+	}
+	if node.Anchor != "" {
+		anchored[node] = size
+	}
+	return size
+}
+
+func (r *reader) place(node *yaml.Node) input.Place {
+	return input.Place{File: r.file, Line: node.Line, Column: node.Column}
+}
+
+func (r *reader) keep(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+func (r *reader) fail(node *yaml.Node, format string, args ...any) {
+	r.keep(r.place(node).Errorf(format, args...))
+}
+
+func follow(node *yaml.Node) *yaml.Node {
+	if node != nil && node.Alias != nil {
+		return node.Alias
+	}
+	return node
+}
+
+func isNull(node *yaml.Node) bool { return node == nil || node.Tag == "!!null" }
+
+type entry struct{ key, value *yaml.Node }
+
+// entries returns a mapping's pairs in file order; an absent mapping has none.
+func (r *reader) entries(node *yaml.Node, what string) []entry {
+	if isNull(node) {
+		return nil
+	}
+	if node.Kind != yaml.MappingNode {
+		r.fail(node, "%s must be written as name: value pairs", what)
+		return nil
+	}
+	var own, merged []entry
+	for i := 0; i < len(node.Content); i += 2 {
+		pair := entry{follow(node.Content[i]), follow(node.Content[i+1])}
+		switch {
+		case pair.key.Tag == "!!merge":
+			merged = append(merged, r.entries(pair.value, what)...)
+		case len(own) > 0 && isNull(pair.value) && unclosed(own[len(own)-1].value):
+			// Inside {...} YAML cuts max(a, b) at its comma; put it together again.
+			whole := *own[len(own)-1].value
+			whole.Value += ", " + pair.key.Value
+			own[len(own)-1].value = &whole
+		default:
+			own = append(own, pair)
+		}
+	}
+	seen := make(map[string]int, len(own))
+	for _, pair := range own {
+		if line, twice := seen[pair.key.Value]; twice {
+			r.fail(pair.key, "%q is given twice in %s, first on line %d", pair.key.Value, what, line)
+		}
+		seen[pair.key.Value] = pair.key.Line
+	}
+	return append(own, slices.DeleteFunc(merged, func(pair entry) bool { return seen[pair.key.Value] != 0 })...)
+}
+
+func unclosed(node *yaml.Node) bool {
+	return strings.Count(node.Value, "(") > strings.Count(node.Value, ")")
+}
+
+// fields returns the values of a mapping that may hold only the known keys.
+func (r *reader) fields(node *yaml.Node, what string, known ...string) map[string]*yaml.Node {
+	values := map[string]*yaml.Node{}
+	for _, pair := range r.entries(node, what) {
+		if !slices.Contains(known, pair.key.Value) {
+			r.fail(pair.key, "unknown key %q in %s%s", pair.key.Value, what, input.Suggest(pair.key.Value, known))
+		}
+		if !isNull(pair.value) {
+			values[pair.key.Value] = pair.value
+		}
+	}
+	return values
+}
+
+// items returns a list's items. A single value counts as a list of one.
+func items(node *yaml.Node) []*yaml.Node {
+	if isNull(node) {
+		return nil
+	}
+	if node.Kind != yaml.SequenceNode {
+		return []*yaml.Node{node}
+	}
+	list := make([]*yaml.Node, len(node.Content))
+	for i, item := range node.Content {
+		list[i] = follow(item)
+	}
+	return list
+}
+
+func (r *reader) text(node *yaml.Node, what string) string {
+	if isNull(node) {
+		return ""
+	}
+	if node.Kind != yaml.ScalarNode {
+		r.fail(node, "%s must be a single value", what)
+	}
+	return strings.TrimSpace(node.Value)
+}
+
+func (r *reader) oneOf(node *yaml.Node, what string, choices ...string) string {
+	choice := strings.ToLower(r.text(node, what))
+	if node != nil && !slices.Contains(choices, choice) {
+		r.fail(node, "%s cannot be %q%s", what, node.Value, input.Suggest(choice, choices))
+	}
+	return choice
+}
+
+func (r *reader) version(node *yaml.Node) {
+	if version := r.text(node, "version"); node != nil && version != strconv.Itoa(formatVersion) {
+		r.fail(node, "the file is of format version %s, but this release reads version %d", version, formatVersion)
+	}
+}
+
+func hasKey(node *yaml.Node, keys ...string) *yaml.Node {
+	for i := 0; node.Kind == yaml.MappingNode && i < len(node.Content); i += 2 {
+		if slices.Contains(keys, node.Content[i].Value) {
+			return follow(node.Content[i+1])
+		}
+	}
+	return nil
+}

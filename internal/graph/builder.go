@@ -26,8 +26,8 @@ func NewBuilder() *Builder {
 }
 
 // NewVar adds a variable, whose definition the caller fills in.
-func (b *Builder) NewVar(name string, width int) *Var {
-	v := &Var{Name: name, ID: len(b.Vars), Width: width}
+func (b *Builder) NewVar(name string, extent Extent) *Var {
+	v := &Var{Name: name, ID: len(b.Vars), Extent: extent}
 	b.Vars = append(b.Vars, v)
 	return v
 }
@@ -173,7 +173,7 @@ func (b *Builder) unrollPower(x *Node, power float64) *Node {
 // Reduce returns a signal that joins the parts, or a constant if they are all fixed.
 func (b *Builder) Reduce(name string, combine Op, parts []Part) *Node {
 	if slices.ContainsFunc(parts, func(p Part) bool { return !p.Node.Fixed() }) {
-		v := b.NewVar(name, 1)
+		v := b.NewVar(name, Single)
 		v.Signal, v.Combine, v.Parts = true, combine, parts
 		return b.Now(v)
 	}

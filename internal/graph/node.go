@@ -94,9 +94,9 @@ func (n *Node) Current() bool { return n.Op == Read && n.Args[0].Is(0) }
 
 // Var is a quantity with a past: a state, or a signal computed from other variables.
 type Var struct {
-	Name   string
-	ID     int
-	Width  int
+	Name string
+	ID   int
+	Extent
 	Signal bool
 
 	// Def is a state's derivative or update, or the value of a signal that has no Parts.
@@ -110,10 +110,17 @@ type Var struct {
 	Mode bool
 }
 
-// Part is an expression over the Width flows of one bundle.
+// Extent says which bundle a value belongs to, and how many flows that has. What
+// belongs to a link or a plain model is Single.
+type Extent struct{ Bundle, Width int }
+
+// Single is the extent of one value.
+var Single = Extent{Bundle: -1, Width: 1}
+
+// Part is an expression over the flows of one bundle.
 type Part struct {
-	Node  *Node
-	Width int
+	Node *Node
+	Extent
 }
 
 // Equations returns what defines v: its Parts, or its Def.
@@ -121,7 +128,7 @@ func (v *Var) Equations() []Part {
 	if v.Def == nil {
 		return v.Parts
 	}
-	return []Part{{v.Def, v.Width}}
+	return []Part{{v.Def, v.Extent}}
 }
 
 // Identity is the value of a reduction over nothing.

@@ -24,13 +24,13 @@ func (b *Builder) Shift(n, lag *Node) *Node {
 }
 
 // Rewriter returns a function that rebuilds nodes from the leaves up, putting
-// replace(node) in the place of each one.
-func (b *Builder) Rewriter(replace func(*Node) *Node) func(*Node) *Node {
+// what replace makes of the rebuilt node in the place of each original.
+func (b *Builder) Rewriter(replace func(original, rebuilt *Node) *Node) func(*Node) *Node {
 	done := map[*Node]*Node{}
 	var rewrite func(*Node) *Node
 	rewrite = func(n *Node) *Node {
 		if done[n] == nil {
-			done[n] = replace(b.rebuild(n, rewrite))
+			done[n] = replace(n, b.rebuild(n, rewrite))
 		}
 		return done[n]
 	}

@@ -12,6 +12,8 @@ type Tape struct {
 	Smoothing float64
 	// Kinked reports whether the expression has branches.
 	Kinked bool
+	// Side answers for Side nodes, if there are any.
+	Side func(number int) int
 
 	steps []tapeStep
 }
@@ -63,6 +65,10 @@ func (p *Tape) forward(i int, t float64, read Reader, keep bool) float64 {
 			s.value = n.At(i)
 		case n.Op == Time:
 			s.value = t
+		case n.Op == Side && n.Wide:
+			s.value = float64(p.Side(int(n.Value) + i))
+		case n.Op == Side:
+			s.value = float64(p.Side(int(n.Value)))
 		case n.Op == Read:
 			s.value = read(n.Var, min(i, n.Var.Width-1), a)
 		case n.Op == Sign && p.Smoothing > 0:
@@ -207,14 +213,4 @@ func unarySlope(op Op, a, value float64) float64 {
 		return 1 - value*value
 	}
 	return 0
-}
-
-// Value returns what n, a node under the tape's root, came to in the last evaluation.
-func (p *Tape) Value(n *Node) float64 {
-	for k := range p.steps {
-		if p.steps[k].node == n {
-			return p.steps[k].value
-		}
-	}
-	return math.NaN()
 }

@@ -1,0 +1,127 @@
+package bind
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/expr"
+	"github.com/fluidctl/fluidctl/internal/graph"
+	"github.com/fluidctl/fluidctl/internal/spec"
+)
+
+// Recurring reports whether any event can fire again and again.
+func (s *System) Recurring() bool {
+	for _, model := range s.Scenario.Models() {
+		for _, section := range model.Sections {
+			if section != nil && slices.ContainsFunc(section.Events, func(e spec.Event) bool { return e.At == nil }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (s *scope) bindEvents() {
+	for _, event := range s.section.Events {
+		// A run from a given state is past its listed events.
+		if s.Start != nil && event.At != nil {
+			continue
+		}
+		bound := Event{Extent: s.extent}
+		for _, at := range event.At {
+			bound.At = append(bound.At, s.eventTime(at, "at"))
+		}
+		if event.Every != nil {
+			bound.Every = s.eventTime(event.Every, "every")
+		}
+		for _, set := range event.Set {
+			bound.Sets = append(bound.Sets, Set{s.states[set.Name], s.evaluate(set.Formula)})
+		}
+		if s.Discrete && !s.MarkLags {
+			s.foldIntoUpdates(bound, event.When)
+			continue
+		}
+		if event.When != nil {
+			bound.When = s.whileActive(frame{scope: s, formula: event.When}.margin(event.When.Tree), -1)
+		}
+		s.Events = append(s.Events, bound)
+	}
+}
+
+func (s *scope) eventTime(f *spec.Formula, key string) float64 {
+	node := s.evaluate(f)
+	time := s.wholeSteps(node.Value)
+	switch {
+	case node.Op != graph.Const:
+		s.fail(f.Place.Errorf("%s must be a constant, the same for all flows", key))
+	case math.IsInf(time, 0) || !(time > 0) && (key == "every" || s.Discrete || time != 0):
+		s.fail(f.Place.Errorf("%s comes to %g, but must be finite and after the start", key, time))
+	}
+	return time
+}
+
+// margin turns a condition into a continuous function that is positive where it holds,
+// so that the integrator can find the moment by its zero.
+func (f frame) margin(n *expr.Node) *graph.Node {
+	g := f.g
+	switch {
+	case n == nil:
+		return f.whole()
+	case n.Kind == expr.Unary && n.Text == "not":
+		// Where the margin is exactly zero the condition is false, so its opposite holds.
+		return g.Op(graph.Sub, g.Const(math.SmallestNonzeroFloat64), f.margin(n.Args[0]))
+	case n.Kind != expr.Binary:
+	case n.Text == "and":
+		return g.Op(graph.Min, f.margin(n.Args[0]), f.margin(n.Args[1]))
+	case n.Text == "or":
+		return g.Op(graph.Max, f.margin(n.Args[0]), f.margin(n.Args[1]))
+	}
+	switch condition := f.node(n); condition.Op {
+	case graph.Less:
+		return g.Op(graph.Sub, condition.Args[1], condition.Args[0])
+	case graph.LessEqual:
+		return g.Op(graph.Add, g.Op(graph.Sub, condition.Args[1], condition.Args[0]), g.Const(1e-300))
+	default:
+		return g.Op(graph.Select, condition, g.Const(1), g.Const(-1))
+	}
+}
+
+// foldIntoUpdates makes a discrete event part of the updates of the states that it sets.
+// It sees the values of step t as they would be without it.
+func (s *scope) foldIntoUpdates(event Event, when *spec.Formula) {
+	g := s.g
+	var before func(*graph.Node) *graph.Node
+	expanding := map[*graph.Var]bool{}
+	before = g.Rewriter(func(_, n *graph.Node) *graph.Node {
+		if !n.Current() || n.Var.Signal || n.Var.Extent != s.extent || expanding[n.Var] || !s.owns(n.Var) {
+			return n
+		}
+		expanding[n.Var] = true
+		return before(n.Var.Def)
+	})
+	fires := g.Const(0)
+	for _, at := range event.At {
+		fires = g.Op(graph.Add, fires, g.Op(graph.Equal, g.Time(), g.Const(at)))
+	}
+	if event.Every > 0 {
+		turns := g.Op(graph.Div, g.Time(), g.Const(event.Every))
+		fires = g.Op(graph.Equal, turns, g.Op(graph.Floor, turns))
+	}
+	if when != nil {
+		holds := s.evaluate(when)
+		fires = g.Op(graph.Select, g.Shift(holds, g.Const(1)), g.Const(0), before(holds))
+	}
+	fires = s.whileActive(fires, 0)
+	updates := map[*graph.Var]*graph.Node{}
+	for _, v := range s.states {
+		updates[v] = before(g.Now(v))
+	}
+	for _, set := range event.Sets {
+		updates[set.Var] = g.Op(graph.Select, fires, g.Clamp(before(set.Node), set.Var.Min, set.Var.Max), updates[set.Var])
+	}
+	for v, update := range updates {
+		v.Def = update
+	}
+}
+
+func (s *scope) owns(v *graph.Var) bool { return s.states[expr.CanonicalName(v.Name)] == v }

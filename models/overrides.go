@@ -1,0 +1,148 @@
+package models
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/expr"
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/spec"
+	"github.com/fluidctl/fluidctl/internal/units"
+)
+
+// Overrides replace settings of a scenario, as the command's flags do. Values are written
+// as in a file, with or without units. Empty fields change nothing.
+type Overrides struct {
+	// Set gives parameters a value for every flow and link. Where protocols are mixed,
+	// "vegas.alpha" names one model's parameter.
+	Set map[string]string
+	// History gives states their value for t ≤ 0, and Initial their value at 0 alone.
+	History, Initial map[string]string
+
+	// Flows is the number of flows on a shared link.
+	Flows int
+	// Capacity and Buffer apply to every link.
+	Capacity, Buffer string
+	// RTT is one value, a list "a,b,c" with one for each flow, or "LO..HI" spread evenly over them.
+	RTT string
+
+	// Step is the length of a step in discrete time. PacketSize is in bytes unless it has a unit.
+	Step, PacketSize string
+	// Undelayed makes every lag zero, or one step. The round trip keeps its value as a coefficient.
+	Undelayed bool
+}
+
+// With returns the scenario with the overrides applied.
+func (s *Scenario) With(o Overrides) (*Scenario, error) {
+	var first error
+	assignments := func(flag string, values map[string]string) (list spec.Assignments) {
+		for _, name := range slices.Sorted(maps.Keys(values)) {
+			assignment := assignmentTo(name, flag)
+			formula, err := spec.ParseFormula(values[name], name, units.Any, assignment.Place)
+			assignment.Formula, first = formula, cmp.Or(first, err)
+			list = append(list, assignment)
+		}
+		return list
+	}
+	quantity := func(flag, text string, kind units.Kind, limit spec.Limit) *spec.Formula {
+		if text == "" {
+			return nil
+		}
+		formula, err := spec.ParseQuantity(text, flag, kind, input.Place{})
+		first = cmp.Or(first, err, formula.Within(flag, limit))
+		return formula
+	}
+	override := spec.Override{
+		Parameters: assignments("--set", o.Set), History: assignments("--history", o.History), Initial: assignments("--initial", o.Initial),
+		Network: spec.SharedLink{
+			Flows:    o.Flows,
+			Capacity: quantity("--capacity", o.Capacity, units.Rate, spec.Positive),
+			Buffer:   quantity("--buffer", o.Buffer, units.Size, spec.PositiveOrInfinite),
+		},
+		Step:       quantity("--step", o.Step, units.Time, spec.Positive),
+		PacketSize: quantity("--packet-size", o.PacketSize, units.Size, spec.Positive),
+		Undelayed:  o.Undelayed,
+	}
+	if o.RTT != "" {
+		spread, err := spec.ParseSpread(o.RTT, input.Place{File: "--rtt"})
+		override.Network.RTT, first = spread, cmp.Or(first, err)
+	}
+	if o.Flows < 0 {
+		first = cmp.Or(first, input.Errorf("--flows must be positive, not %d", o.Flows))
+	}
+	if o.Step != "" && !s.spec.Model.Discrete {
+		first = cmp.Or(first, input.Errorf("--step is the length of a step in discrete time, but %s runs in continuous time", s.Name()))
+	}
+	if first != nil {
+		return nil, first
+	}
+	return wrap(s.spec.With(override))
+}
+
+func assignmentTo(name, flag string) spec.Assignment {
+	return spec.Assignment{Name: expr.CanonicalName(name), Written: name, Place: input.Place{File: flag}}
+}
+
+// networkSettings are what can be varied besides parameters.
+var networkSettings = map[string]Kind{"rtt": Time, "capacity": Rate, "buffer": Size, "flows": Number}
+
+// KindOf returns what a name that WithValue accepts measures.
+func (s *Scenario) KindOf(name string) (Kind, error) {
+	if kind, found := networkSettings[name]; found && s.spec.Model.IsNetwork() {
+		return kind, nil
+	}
+	kind, err := s.spec.ParameterKind(assignmentTo(name, ""))
+	return Kind(kind), err
+}
+
+// WithValue returns the scenario with one value changed, for every flow and link. The name is
+// a parameter's, or rtt, capacity, buffer or flows; the value is in base units.
+func (s *Scenario) WithValue(name string, value float64) (*Scenario, error) {
+	if _, err := s.KindOf(name); err != nil {
+		return nil, err
+	}
+	var override spec.Override
+	formula := spec.Literal(units.Value{Number: value}, input.Place{})
+	if _, found := networkSettings[name]; !found || !s.spec.Model.IsNetwork() {
+		assignment := assignmentTo(name, "")
+		assignment.Formula = formula
+		return wrap(s.spec.With(spec.Override{Parameters: spec.Assignments{assignment}}))
+	}
+	if err := formula.Within(name, spec.Positive); err != nil {
+		return nil, err
+	}
+	switch name {
+	case "rtt":
+		override.Network.RTT.Values = []*spec.Formula{formula}
+	case "capacity":
+		override.Network.Capacity = formula
+	case "buffer":
+		override.Network.Buffer = formula
+	default:
+		if value != math.Trunc(value) || value > spec.MaxFlows {
+			return nil, input.Errorf("flows must be a whole number up to %d, not %g", spec.MaxFlows, value)
+		}
+		override.Network.Flows = int(value)
+	}
+	return wrap(s.spec.With(override))
+}
+
+// ParseValue reads a value, with or without a unit, for a name that WithValue accepts.
+func (s *Scenario) ParseValue(name, text string) (float64, error) {
+	kind, err := s.KindOf(name)
+	if err != nil {
+		return 0, err
+	}
+	return s.ParseQuantity(name, text, kind)
+}
+
+// ParseQuantity reads a quantity such as "20 ms" into the scenario's base units. What names it in errors.
+func (s *Scenario) ParseQuantity(what, text string, kind Kind) (float64, error) {
+	formula, err := spec.ParseQuantity(text, what, units.Kind(kind), input.Place{})
+	if err != nil {
+		return 0, err
+	}
+	return s.spec.Scale().Base(formula.Value), nil
+}

@@ -1,0 +1,136 @@
+package models
+
+import (
+	"math"
+
+	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/run"
+)
+
+// grid yields the multiples of an interval, then the end.
+type grid struct {
+	every, until float64
+	taken        float64
+	next         float64
+}
+
+func newGrid(every, until float64, discrete bool) grid {
+	if discrete {
+		every = max(1, math.Round(every))
+	}
+	return grid{every: every, until: until}
+}
+
+// roundInterval is the largest of 1, 2 and 5 times a power of ten that gives count samples or more.
+func roundInterval(span, count float64) float64 {
+	power := math.Pow(10, math.Floor(math.Log10(span/count)+1e-9))
+	for _, digit := range []float64{5, 2} {
+		if digit*power*count <= span*(1+1e-9) {
+			return digit * power
+		}
+	}
+	return power
+}
+
+// due returns the next time that belongs to the step, if there is one.
+func (g *grid) due(step *run.Step) (t float64, ok bool) {
+	// A sample that misses an event only by round-off is taken after it.
+	if t = g.next; !(t < step.To*(1-1e-14) || step.From == step.To && t <= step.To) {
+		return 0, false
+	}
+	g.taken++
+	switch perUnit := math.Round(1 / g.every); {
+	case t == g.until:
+		g.next = math.Inf(1)
+		return t, true
+	case math.Abs(perUnit*g.every-1) < 1e-15:
+		g.next = g.taken / perUnit // 3/10 prints better than 3·0.1
+	default:
+		g.next = g.taken * g.every
+	}
+	if g.next > g.until-1e-9*g.every {
+		g.next = g.until
+	}
+	return t, true
+}
+
+// recording feeds the observers and the summary during a run.
+type recording struct {
+	settings SimulateSettings
+	probe    *run.Probe
+	state    State
+	grids    []grid
+	progress grid
+	links    *linkMeter
+	settling *settlingMeter
+
+	reached  float64
+	finished bool
+	err      error
+}
+
+func newRecording(system *bind.System, simulation *run.Simulation, settings SimulateSettings) *recording {
+	shown := system.Select(func(q bind.Quantity) bool { return !q.Hidden })
+	r := &recording{
+		settings: settings, probe: simulation.NewProbe(shown),
+		progress: newGrid(settings.Until/1000, settings.Until, system.Discrete),
+		links:    newLinkMeter(system, simulation, settings.Until),
+		settling: newSettlingMeter(system, simulation, settings.Until),
+	}
+	r.state = stateOf(shown, r.probe.Values)
+	for _, observer := range settings.Observers {
+		every := observer.Every
+		if every == 0 {
+			every = roundInterval(settings.Until, 1000)
+		}
+		r.grids = append(r.grids, newGrid(every, settings.Until, system.Discrete))
+	}
+	return r
+}
+
+func (r *recording) observe(step *run.Step) bool {
+	r.reached = step.To
+	r.links.add(step)
+	r.settling.add(step)
+	for i := range r.grids {
+		if r.err = r.feed(&r.settings.Observers[i], &r.grids[i], step); r.err != nil {
+			return false
+		}
+	}
+	if r.settings.Progress != nil && r.progress.next <= step.To {
+		for due := true; due; {
+			_, due = r.progress.due(step)
+		}
+		r.settings.Progress(step.To / r.settings.Until)
+	}
+	if step.Last {
+		r.probe.Read(step, step.To)
+		r.finished = true
+	}
+	return true
+}
+
+func (r *recording) feed(observer *Observer, times *grid, step *run.Step) error {
+	if observer.Steps && step.From < times.next {
+		r.probe.Read(step, step.From)
+		if err := observer.Observe(step.From, r.state); err != nil {
+			return err
+		}
+	}
+	for t, due := times.due(step); due; t, due = times.due(step) {
+		r.probe.Read(step, t)
+		if err := observer.Observe(t, r.state); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *recording) result() *Run {
+	result := &Run{Time: r.reached, Links: r.links.result(), Fairness: math.NaN(), SettlingTime: math.NaN()}
+	if r.finished {
+		result.Final, result.SettlingTime = r.state, r.settling.result()
+		result.Fairness = r.links.fairness(r.state.Values("rate"), r.reached)
+	}
+	return result
+}

@@ -1,0 +1,163 @@
+package models
+
+import (
+	"embed"
+	"io/fs"
+
+	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/spec"
+	"github.com/fluidctl/fluidctl/internal/units"
+)
+
+//go:embed catalog/*.yaml
+var catalog embed.FS
+
+func library() spec.Library {
+	builtins, _ := fs.Sub(catalog, "catalog") // fails only on a malformed name
+	return spec.Library{Builtins: builtins}
+}
+
+// InputError is a fault in a file or a setting. It has the File, Line and Column where
+// they are known, and the Cause. All other errors are numerical.
+type InputError = input.Error
+
+// Scenario is a model with its parameters and, in network form, its links and flows.
+// It never changes, and is safe for concurrent use.
+type Scenario struct {
+	spec *spec.Scenario
+}
+
+// Builtins lists the names of the built-in models.
+func Builtins() []string { return library().Names() }
+
+// Load reads a built-in model by its name, a model file, or a scenario file. A model in
+// network form comes on the default network that its file describes.
+func Load(target string) (*Scenario, error) { return wrap(library().Load(target)) }
+
+// Parse is Load for a file's content. Its name appears in errors, and paths in it are
+// relative to that name's folder.
+func Parse(name string, content []byte) (*Scenario, error) {
+	return wrap(library().Parse(name, input.Decode(content)))
+}
+
+func wrap(s *spec.Scenario, err error) (*Scenario, error) {
+	if err != nil {
+		return nil, err
+	}
+	return &Scenario{s}, nil
+}
+
+// Name is that of the scenario's file, or of the model where there is none.
+func (s *Scenario) Name() string { return s.spec.Name }
+
+// Model describes a model file.
+type Model struct {
+	Name, About string
+	Source      string // where the equations come from
+	Text        string // the whole file
+	Discrete    bool
+	Network     bool // in network form, not plain
+	Parameters  []Parameter
+}
+
+// Parameter describes one parameter of a model.
+type Parameter struct {
+	Name, About string
+	// Value is as written: the scenario's, or else the default. Flows and links may have their own.
+	Value string
+}
+
+// Model describes the scenario's own model.
+func (s *Scenario) Model() Model {
+	m := s.spec.Model
+	described := Model{Name: m.Name, About: m.About, Source: m.Source, Text: m.Text, Discrete: m.Discrete, Network: m.IsNetwork()}
+	for _, p := range m.Parameters {
+		value := p.Formula
+		for _, list := range []spec.Assignments{s.spec.Parameters, s.spec.ForcedParameters} {
+			if set := s.spec.Setting(list, m, p.Name); set != nil {
+				value = set
+			}
+		}
+		described.Parameters = append(described.Parameters, Parameter{Name: p.Written, About: p.About, Value: value.Text})
+	}
+	return described
+}
+
+// Network lists links and flows in file order and in base units. A plain model has none.
+type Network struct {
+	Links []Link
+	Flows []Flow
+}
+
+// Link is a link as it is at the start. Buffer is infinite unless one was given.
+type Link struct {
+	Name, Model      string
+	Capacity, Buffer float64
+}
+
+// Flow is a flow as it is at the start. Stop is infinite for one that never stops.
+type Flow struct {
+	Name, Model      string
+	Route            []int // positions in Links
+	RTT, Start, Stop float64
+}
+
+// Network works out the scenario's links and flows.
+func (s *Scenario) Network() (*Network, error) {
+	system, err := bind.Bind(s.spec, bind.Options{})
+	if err != nil {
+		return nil, err
+	}
+	return networkOf(system), nil
+}
+
+func networkOf(system *bind.System) *Network {
+	network := &Network{Flows: make([]Flow, len(system.Flows))}
+	for i, link := range system.Links {
+		network.Links = append(network.Links, Link{link.Name, system.Scenario.Links[i].Model.Name, link.Capacity, link.Buffer})
+	}
+	routes := make([][]int, len(system.Scenario.Flows))
+	for i, flow := range system.Flows {
+		group := &system.Scenario.Flows[flow.Group]
+		if routes[flow.Group] == nil {
+			routes[flow.Group] = append([]int(nil), group.Route...)
+		}
+		network.Flows[i] = Flow{system.MemberName(spec.OnFlow, i), group.Model.Name, routes[flow.Group], flow.RTT, flow.Start, flow.Stop}
+	}
+	return network
+}
+
+// Kind is what a quantity measures. It is empty where the model does not say.
+type Kind string
+
+// The kinds. Base units are seconds (steps in discrete time), packets per second and packets.
+const (
+	Number Kind = "number"
+	Time   Kind = "time"
+	Rate   Kind = "rate"
+	Size   Kind = "size"
+)
+
+// Unit is a unit to show values in: a value in base units is value/Size of it.
+type Unit struct {
+	Symbol string
+	Size   float64
+}
+
+// Unit returns the unit in which the user wrote quantities of a kind, or else the base unit.
+func (s *Scenario) Unit(kind Kind) Unit {
+	if written := s.spec.Unit(units.Kind(kind)); kind != "" && written.Symbol != "" {
+		return Unit{written.Symbol, s.spec.Scale().Factor(written)}
+	}
+	switch {
+	case kind == Time && s.spec.Model.Discrete:
+		return Unit{"steps", 1}
+	case kind == Time && !s.spec.Model.IsNetwork():
+		return Unit{"", 1}
+	}
+	return Unit{map[Kind]string{Time: "s", Rate: "pkt/s", Size: "pkt"}[kind], 1}
+}
+
+// Step is the length of a discrete model's step in seconds, and 0 in continuous time.
+func (s *Scenario) Step() float64 { return s.spec.Scale().Step }

@@ -1,0 +1,137 @@
+package models
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/fluidctl/fluidctl/dde"
+	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/run"
+	"github.com/fluidctl/fluidctl/internal/spec"
+	"github.com/fluidctl/fluidctl/internal/units"
+)
+
+// SimulateSettings control a run. The zero value gives the defaults. Times are in base units.
+type SimulateSettings struct {
+	// Until defaults to the file's own, or else follows from the scenario's time scales.
+	Until float64
+	// RelTol defaults to 1e-6. AbsTol defaults to 1e-9 in a plain model, and in a network to
+	// RelTol/1000 of each state's natural size.
+	RelTol, AbsTol float64
+	// FixedStep, if positive, turns error control off and takes steps of this length.
+	FixedStep float64
+	// Watch lists expressions, such as "x(t - tau)", to add to the state under those names.
+	Watch []string
+	// Observers are given the trajectory as it is computed. They never change it.
+	Observers []Observer
+	// Progress, if set, is called now and then with the fraction done.
+	Progress func(fraction float64)
+}
+
+// Observer receives samples in order of time, from 0 to the end.
+type Observer struct {
+	// Every is the interval between samples. The default gives about a thousand.
+	Every float64
+	// Steps adds a sample for each step of the solver, so that no peak is missed.
+	Steps bool
+	// Observe must not keep the state. An error from it ends the run, and is returned.
+	Observe func(t float64, state State) error
+}
+
+// Run is the outcome of a simulation.
+type Run struct {
+	// Time is the time reached. Final is the state there, or nil if the run ended early.
+	Time  float64
+	Final State
+	// Links has an entry for each link.
+	Links []LinkUse
+	// Fairness is Jain's index of the final rates of the flows then sending; NaN if there are none.
+	Fairness float64
+	// SettlingTime is when the rates, or a plain model's states, came within 2 % of their final
+	// values for good. It is NaN unless that was within the first four fifths of the run.
+	SettlingTime float64
+
+	// Steps were accepted, and Evaluations counts those of the equations.
+	Steps, Rejected, Evaluations int
+	// Methods names the integration methods used. FixedStep is their step, or 0 if it was adaptive.
+	Methods   []string
+	FixedStep float64
+}
+
+// LinkUse sums up a link over a whole run.
+type LinkUse struct {
+	// Utilization is the share of the capacity that carried traffic.
+	Utilization float64
+	// Loss is the share of the load that found the link and its buffer full. A link
+	// whose model has no queue loses all load above its capacity.
+	Loss float64
+	// MeanQueue and PeakQueue are NaN where the model has no queue.
+	MeanQueue, PeakQueue float64
+}
+
+// maxSamples bounds an observer's grid, against a slip of the unit.
+const maxSamples = 1e9
+
+// Simulate computes the scenario's trajectory. If it fails on the way, the error is a
+// *dde.Error, the Run tells how far it got, and the observers have had that much.
+func (s *Scenario) Simulate(ctx context.Context, settings SimulateSettings) (*Run, error) {
+	return simulate(ctx, s.spec, bind.Options{}, settings)
+}
+
+func simulate(ctx context.Context, scenario *spec.Scenario, options bind.Options, settings SimulateSettings) (*Run, error) {
+	for _, text := range settings.Watch {
+		formula, err := spec.ParseFormula(text, text, units.Any, input.Place{})
+		if err != nil {
+			return nil, err
+		}
+		options.Watch = append(options.Watch, formula)
+	}
+	system, err := bind.Bind(scenario, options)
+	if err != nil {
+		return nil, err
+	}
+	if settings.Until == 0 {
+		settings.Until = system.Horizon()
+	}
+	if system.Discrete {
+		settings.Until = math.Floor(settings.Until + 0.5)
+	}
+	if err := settings.validate(); err != nil {
+		return nil, err
+	}
+	simulation := run.New(system, run.Settings{Until: settings.Until, RelTol: settings.RelTol, AbsTol: settings.AbsTol, FixedStep: settings.FixedStep})
+	r := newRecording(system, simulation, settings)
+	work, err := simulation.Run(ctx, r.observe)
+
+	result := r.result()
+	result.Steps, result.Rejected, result.Evaluations = work.Steps, work.Rejected, work.Evaluations
+	result.Methods, result.FixedStep = work.Methods, work.FixedStep
+	if errors.Is(err, dde.ErrFuture) || errors.Is(err, dde.ErrInvalid) {
+		err = faultOfInput{err, input.Errorf("%v", err)}
+	}
+	return result, cmp.Or(r.err, err)
+}
+
+// faultOfInput is a failure of the integrator that is also an InputError.
+type faultOfInput struct{ failure, asInput error }
+
+func (f faultOfInput) Error() string   { return f.failure.Error() }
+func (f faultOfInput) Unwrap() []error { return []error{f.failure, f.asInput} }
+
+func (s SimulateSettings) validate() error {
+	if !(s.Until > 0) || s.Until > 1<<53 {
+		return input.Errorf("--until must be positive and finite, not %g", s.Until)
+	}
+	for _, observer := range s.Observers {
+		if observer.Observe == nil {
+			return input.Errorf("an observer needs Observe")
+		}
+		if every := observer.Every; !(every >= 0) || every > 0 && s.Until/every > maxSamples {
+			return input.Errorf("--every %g must be positive and give at most %g samples", every, maxSamples)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package steady
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/graph"
+)
+
+// entry is the derivative of one equation by one look-up.
+type entry struct {
+	row, column int32
+	element     int32 // of the bundle that the look-up is made in
+	slope       float64
+	delay       float64
+	read        *graph.Node
+}
+
+// scale is the size that a change in unknown k is measured against.
+func (m *Model) scale(x []float64, k int) float64 {
+	return max(math.Abs(x[k]), 1e-3*m.unknowns[k].typical)
+}
+
+// nudged moves each free state by an uneven fraction of the relative distance. Every
+// tie between branches is broken at such a point, and broken the other way at its mirror image.
+func (m *Model) nudged(x []float64, distance float64, held []bool) []float64 {
+	near := slices.Clone(x)
+	for k := range near {
+		if m.unknowns[k].moves() && !held[k] {
+			near[k] += distance * (0.2 + 0.8*graph.Apply(graph.Random, float64(k), 0, 0)) * m.scale(x, k)
+		}
+	}
+	m.complete(near)
+	return near
+}
+
+// derivatives appends the derivatives at x along the branches that are taken at near. If values
+// is not nil, it gets each equation's value along those branches.
+func (m *Model) derivatives(entries []entry, x, near, values []float64) []entry {
+	at, beside := m.reader(x), m.reader(near)
+	var partials []graph.Partial
+	for _, e := range slices.Concat(m.signals, m.states) {
+		index := m.index[e.v.ID]
+		extreme := e.v.Def == nil && e.v.Combine != graph.Add
+		found := false
+		for p, tape := range e.tapes {
+			for i := range e.parts[p].Width {
+				row := index[min(i, len(index)-1)]
+				// Of a least or greatest term, only the one that wins counts.
+				if tape.Kinked || extreme {
+					if value := tape.Eval(i, 0, beside); extreme && (found || value != near[row]) {
+						continue
+					}
+				}
+				found = true
+				value := tape.EvalSameBranches(i, 0, at)
+				if values != nil {
+					values[row] += value
+				}
+				partials = tape.Gradient(partials[:0])
+				for _, partial := range partials {
+					if v := partial.Read.Var; partial.Slope != 0 && !v.Mode && !e.v.Mode {
+						column := m.index[v.ID][min(i, v.Width-1)]
+						entries = append(entries, entry{row, column, int32(i), partial.Slope, partial.Lag, partial.Read})
+					}
+				}
+			}
+		}
+	}
+	return entries
+}
+
+// termSizes adds up, for each equation, the sizes of its terms: what its round-off is in proportion to.
+func (m *Model) termSizes(entries []entry, x []float64) []float64 {
+	sizes := make([]float64, len(x))
+	for _, e := range entries {
+		if size := math.Abs(e.slope) * max(math.Abs(x[e.column]), 1e-6*m.unknowns[e.column].typical); size < math.Inf(1) {
+			sizes[e.row] += size
+		}
+	}
+	if m.system.Discrete {
+		for k := range sizes {
+			sizes[k] += math.Abs(x[k])
+		}
+	}
+	return sizes
+}
+
+// pressed reports whether a state is at a bound and its drift pushes it outward.
+func (m *Model) pressed(x, r []float64, k int) bool {
+	return x[k] <= m.unknowns[k].lower && r[k] < 0 || x[k] >= m.unknowns[k].upper && r[k] > 0
+}
+
+// residual is the largest drift of a state that is free to move, relative to its terms.
+func (m *Model) residual(x, r, sizes []float64) (worst float64, where int) {
+	for k := range x {
+		if !m.unknowns[k].moves() || r[k] == 0 || m.pressed(x, r, k) {
+			continue
+		}
+		relative := math.Abs(r[k]) / sizes[k]
+		if math.IsNaN(relative) {
+			return math.Inf(1), k
+		}
+		if relative > worst {
+			worst, where = relative, k
+		}
+	}
+	return worst, where
+}

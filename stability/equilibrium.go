@@ -1,0 +1,62 @@
+package stability
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/steady"
+	"github.com/fluidctl/fluidctl/models"
+)
+
+// ErrNoEquilibrium is wrapped by the error of a search that found none.
+var ErrNoEquilibrium = errors.New("no equilibrium was found")
+
+// Equilibrium is a state that a system keeps for ever, stable or not.
+type Equilibrium struct {
+	State models.State
+	// Residual is the largest derivative that remains, relative to the terms of its equation.
+	Residual float64
+	// Linear is the linearisation. It is nil where there is none: on a switch, as with Vegas.
+	// At a kink or an edge it is taken from one side.
+	Linear *models.Linear
+	// Held names the states that are pressed against a bound, such as the queue of a link
+	// with room to spare. A small disturbance does not move them, so Linear leaves them out.
+	Held []string
+	// Caveat says why Linear does not decide stability. It is empty when it does.
+	Caveat string
+	// Degenerate marks a multiple equilibrium, or one of a continuum. It has a root at rest
+	// (s = 0, or z = 1), whatever round-off makes of that.
+	Degenerate bool
+}
+
+// EquilibriumSettings tune FindEquilibrium.
+type EquilibriumSettings struct {
+	// Guess is a state to look near first, such as the equilibrium at a nearby parameter value.
+	Guess models.State
+}
+
+// FindEquilibrium finds an equilibrium, at a cost linear in the number of flows. Of several, it
+// prefers the one to which the undelayed system goes from its history.
+func FindEquilibrium(ctx context.Context, system *models.System, settings EquilibriumSettings) (*Equilibrium, error) {
+	point, err := steady.Find(ctx, system, settings.Guess)
+	if missing, ok := errors.AsType[*steady.NotFound](err); ok {
+		return nil, fmt.Errorf("%w: %s", ErrNoEquilibrium, missing.Reason)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e := &Equilibrium{State: point.State, Residual: point.Residual, Linear: point.Linear, Held: point.Held, Degenerate: point.Degenerate}
+	switch {
+	case point.Jump != "":
+		e.Caveat = fmt.Sprintf("the equation of %s jumps or has no derivative at the equilibrium", point.Jump)
+	case (*bind.Frozen)(system).System().Recurring():
+		e.Caveat = "the model has recurring events, which a linearisation does not see"
+	case point.Edge != "":
+		e.Caveat = fmt.Sprintf("%s rests exactly at its bound, which the linearisation lets it cross", point.Edge)
+	case point.Kink != "":
+		e.Caveat = fmt.Sprintf("the equation of %s has a kink at the equilibrium, and the linearisation holds on one side only", point.Kink)
+	}
+	return e, nil
+}

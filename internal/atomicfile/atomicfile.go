@@ -36,10 +36,16 @@ func Create(path string) (*File, error) {
 }
 
 // Commit puts the file in place.
-func (f *File) Commit() error {
+func (f *File) Commit() error { return f.CommitAs(f.path) }
+
+// CommitAs puts the file under another name in the same folder.
+func (f *File) CommitAs(path string) error {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
 	err := errors.Join(f.Flush(), f.draft.Close())
 	if err == nil {
-		err = os.Rename(f.draft.Name(), f.path)
+		err = os.Rename(f.draft.Name(), path)
 	}
 	if err != nil {
 		f.Discard()

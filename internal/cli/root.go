@@ -64,6 +64,7 @@ func newRoot() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(explainFlagError)
+	root.AddCommand(newModelsCommand(), newSimulateCommand(), newCheckCommand(), newJacobianCommand())
 	root.AddCommand(matrixCommands()...)
 	root.AddCommand(frequencyCommands()...)
 	root.AddCommand(figureCommands()...)

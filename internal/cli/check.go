@@ -1,0 +1,175 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+func newCheckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "stability-check TARGET",
+		Aliases: []string{"check"},
+		Short:   "Find the equilibrium, and decide whether it is stable and for which delays",
+		Example: `  fluidctl stability-check emkc --flows 50 --capacity 1Gbps --rtt 20ms..220ms
+  fluidctl check examples/parking-lot.yaml --expect stable`,
+		Args: oneArgument(targetArgument),
+	}
+	target, out := newAnalysisTarget(cmd), newOutput(cmd, ".csv")
+	var expected string
+	cmd.Flags().StringVar(&expected, "expect", "", "exit with status 1 unless the verdict is `VERDICT`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if verdicts := []string{"stable", "unstable", "marginal", "inconclusive"}; expected != "" && !slices.Contains(verdicts, expected) {
+			return input.Errorf("--expect %q is not a verdict%s", expected, input.Suggest(expected, verdicts))
+		}
+		scenario, err := target.load(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		report, d, err := checkTarget(cmd, target, scenario)
+		if err != nil {
+			return err
+		}
+		err = out.write(cmd, result{
+			summary: func(w io.Writer) { printReport(w, d, report) },
+			json:    newReportJSON(report),
+			csv:     func(table *csvWriter) error { return writeEquilibrium(table, d, report.Equilibrium) },
+		})
+		if err == nil && expected != "" && expected != string(report.Verdict) {
+			err = fmt.Errorf("the verdict is %s, but %s was expected", report.Verdict, expected)
+		}
+		return err
+	}
+	return cmd
+}
+
+func checkTarget(cmd *cobra.Command, target *target, scenario *models.Scenario) (*stability.Report, display, error) {
+	d, err := newDisplay(scenario)
+	if err != nil {
+		return nil, d, err
+	}
+	time, err := target.frozenAt(scenario)
+	if err != nil {
+		return nil, d, err
+	}
+	progress, finish := startProgress(cmd, "checking")
+	defer finish()
+	report, err := stability.Check(cmd.Context(), scenario, stability.CheckSettings{Time: time, Progress: progress})
+	return report, d, err
+}
+
+func writeEquilibrium(table *csvWriter, d display, equilibrium *stability.Equilibrium) error {
+	table.text("quantity", "owner", "value").endRow()
+	if equilibrium == nil {
+		return nil
+	}
+	for _, quantity := range equilibrium.State {
+		for i, value := range quantity.Values {
+			table.text(quantity.Name, d.memberName(quantity.Level, i)).numbers(value).endRow()
+		}
+	}
+	return nil
+}
+
+func printReport(w io.Writer, d display, report *stability.Report) {
+	fmt.Fprintf(w, "%s\n\nEquilibrium", d.heading())
+	equilibrium := report.Equilibrium
+	if equilibrium == nil {
+		fmt.Fprintln(w, ": none")
+	} else {
+		fmt.Fprintln(w)
+		d.printState(w, equilibrium.State)
+		if held := equilibrium.Held; len(held) > 0 {
+			fmt.Fprintf(w, "  Pressed against a bound: %s.\n", abridge(len(held), func(i int) string { return held[i] }))
+		}
+	}
+
+	fmt.Fprintf(w, "\nVerdict: %s", report.Verdict)
+	if report.Basis == stability.Simulation {
+		fmt.Fprint(w, ", by simulation")
+	}
+	fmt.Fprintf(w, "\n  %s\n", sentence(report.Reason))
+	if report.Disturbance != nil && report.Disturbance.Cycle != nil {
+		printCycle(w, d, report.Disturbance.Cycle)
+	}
+	switch {
+	case equilibrium == nil:
+	case report.Spectrum == nil:
+		fmt.Fprintf(w, "  There is no linearisation: %s.\n", equilibrium.Caveat)
+	case equilibrium.Caveat != "":
+		fmt.Fprintf(w, "\nLinearisation: %s, but it does not decide\n  %s\n", report.Spectrum.Verdict, sentence(equilibrium.Caveat))
+		fallthrough
+	default:
+		printDominantRoot(w, d, report.Spectrum)
+	}
+	if report.Spectrum == nil {
+		return
+	}
+	subject := "Stable"
+	if equilibrium.Caveat != "" {
+		subject = "Linearisation stable"
+	}
+	fmt.Fprintf(w, "\n%s for all delays: %s\n", subject, report.Independence.Answer)
+	printIndependence(w, equilibrium.Linear, report.Independence)
+}
+
+func printDominantRoot(w io.Writer, d display, spectrum *stability.Spectrum) {
+	if len(spectrum.Roots) == 0 {
+		if math.IsInf(spectrum.Abscissa, -1) {
+			fmt.Fprintln(w, "  It has no mode that lasts: a small disturbance is gone in a finite time.")
+		}
+	} else {
+		root := spectrum.Roots[0]
+		mode := "The slowest mode"
+		if root.Rate > 0 && !root.OnBoundary {
+			mode = "The fastest-growing mode"
+		}
+		if root.Frequency != 0 {
+			mode += fmt.Sprintf(" oscillates with period %s and", d.duration(threeDigits(2*math.Pi/root.Frequency)))
+		}
+		pace := d.duration(threeDigits(math.Ln2 / math.Abs(root.Rate)))
+		switch {
+		case root.OnBoundary:
+			mode += " neither grows nor decays"
+		case root.Rate < 0:
+			mode += " halves every " + pace
+		default:
+			mode += " doubles every " + pace
+		}
+		if spectrum.Discrete {
+			fmt.Fprintf(w, "  %s (spectral radius %s per step).\n", mode, nearOne(spectrum.Radius()))
+		} else {
+			fmt.Fprintf(w, "  %s (root %s).\n", mode, describeComplex(root.Value))
+		}
+	}
+	switch {
+	case spectrum.Verdict == stability.Inconclusive:
+	case spectrum.Reason != "":
+		fmt.Fprintf(w, "  Note: %s.\n", spectrum.Reason)
+	case spectrum.UnstableRoots == 0 && spectrum.MarginalRoots == 0:
+		fmt.Fprintln(w, "  A count over the whole region where an unstable root could lie finds none.")
+	default:
+		fmt.Fprintf(w, "  A winding count finds %d roots that do not decay, and %d were located one by one.\n", spectrum.Evidence.Winding, spectrum.Evidence.Located)
+	}
+}
+
+func printCycle(w io.Writer, d display, cycle *stability.Cycle) {
+	fmt.Fprintf(w, "  Its period is %s, and it ranges over:\n", d.duration(cycle.Period))
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, quantity := range distinct(cycle.Low) {
+		lows := slices.DeleteFunc(slices.Clone(quantity.Values), math.IsNaN)
+		highs := slices.DeleteFunc(slices.Clone(cycle.High.Values(quantity.Name)), math.IsNaN)
+		if len(lows) > 0 && len(highs) > 0 {
+			fmt.Fprintf(table, "    %s\t%s\n", quantity.Name, d.values(quantity.Kind, " to ", slices.Min(lows), slices.Max(highs)))
+		}
+	}
+	_ = table.Flush()
+}

@@ -1,0 +1,170 @@
+package cli
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+type jacobianJSON struct {
+	Discrete    bool        `json:"discrete"`
+	Equilibrium stateJSON   `json:"equilibrium"`
+	Caveat      string      `json:"caveat,omitempty"`
+	States      []string    `json:"states"`
+	Delays      numbers     `json:"delays"`
+	Matrices    [][]numbers `json:"matrices"`
+	Sum         []numbers   `json:"sum"`
+}
+
+func newJacobianCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "jacobian TARGET",
+		Short: "Print the linearisation, one matrix for each delay",
+		Long: `Print the linearisation about the equilibrium: x'(t), or x(t) in discrete time, is the sum of Ak x(t − delay k).
+
+A .json or .mat file holds every matrix. A .csv file holds one, as bare numbers that "fluidctl matrix",
+NumPy and MATLAB read: their sum A, or that of --delay.`,
+		Example: `  fluidctl jacobian emkc --rtt 2,7,11 -o A.csv
+  fluidctl jacobian xcp -o xcp.mat`,
+		Args: oneArgument(targetArgument),
+	}
+	target, out := newAnalysisTarget(cmd), newOutput(cmd, ".csv", ".mat")
+	var delay string
+	cmd.Flags().StringVar(&delay, "delay", "", "keep only the matrix of this `TIME`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		scenario, err := target.load(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		system, err := target.system(scenario, "")
+		if err != nil {
+			return err
+		}
+		equilibrium, err := stability.FindEquilibrium(cmd.Context(), system, stability.EquilibriumSettings{})
+		if err != nil {
+			return err
+		}
+		if equilibrium.Linear == nil {
+			return fmt.Errorf("there is no Jacobian: %s", equilibrium.Caveat)
+		}
+		jacobian, err := stability.NewJacobian(equilibrium.Linear)
+		if err != nil {
+			return err
+		}
+		if len(jacobian.States) == 0 {
+			return fmt.Errorf("there is no Jacobian: every state is pressed against a bound")
+		}
+		d := display{scenario, system.Network()}
+		if err := keepDelay(d, jacobian, delay); err != nil {
+			return err
+		}
+		return out.write(cmd, jacobianResult(d, equilibrium, jacobian))
+	}
+	return cmd
+}
+
+func keepDelay(d display, jacobian *stability.Jacobian, text string) error {
+	if text == "" {
+		return nil
+	}
+	wanted, err := d.scenario.ParseQuantity("--delay", text, models.Time)
+	if err != nil {
+		return err
+	}
+	// As near as the six digits that the summary prints.
+	delays := jacobian.Delays
+	at := slices.IndexFunc(delays, func(delay float64) bool { return math.Abs(delay-wanted) <= 1e-5*wanted })
+	if at < 0 {
+		return input.Errorf("--delay %s is not one of the delays: %s", text, abridge(len(delays), func(i int) string { return d.value(models.Time, delays[i]) }))
+	}
+	jacobian.Delays, jacobian.Matrices = delays[at:at+1], jacobian.Matrices[at:at+1]
+	return nil
+}
+
+func jacobianResult(d display, equilibrium *stability.Equilibrium, jacobian *stability.Jacobian) result {
+	sum := jacobian.Sum()
+	j := jacobianJSON{
+		Discrete: equilibrium.Linear.Discrete, Equilibrium: stateJSON(equilibrium.State), Caveat: equilibrium.Caveat,
+		Delays: jacobian.Delays, Matrices: [][]numbers{}, Sum: matrixRows(sum),
+	}
+	for _, state := range jacobian.States {
+		j.States = append(j.States, state.String())
+	}
+	for _, matrix := range jacobian.Matrices {
+		j.Matrices = append(j.Matrices, matrixRows(matrix))
+	}
+	return result{
+		summary: func(w io.Writer) { printJacobian(w, d, j, jacobian) },
+		json:    j,
+		csv: func(table *csvWriter) error {
+			for _, row := range j.Sum {
+				table.numbers(row...).endRow()
+			}
+			return nil
+		},
+		other: map[string]func(io.Writer) error{".mat": func(w io.Writer) error { return writeMAT(w, jacobian, sum) }},
+	}
+}
+
+func printJacobian(w io.Writer, d display, j jacobianJSON, jacobian *stability.Jacobian) {
+	const largestPrinted, mostPrinted = 12, 12
+	left := "x'(t)"
+	if j.Discrete {
+		left = "x(t)"
+	}
+	fmt.Fprintf(w, "%s\n\n%s = Σ Ak x(t − delay k), in base units, for x = (%s)\n", d.heading(), left, abridge(len(j.States), func(i int) string { return j.States[i] }))
+	if j.Caveat != "" {
+		fmt.Fprintf(w, "It does not decide stability: %s.\n", j.Caveat)
+	}
+	if len(j.States) > largestPrinted || len(j.Delays) > mostPrinted {
+		fmt.Fprintf(w, "\nThere are %d matrices of order %d; -o FILE.json or FILE.mat writes them all, and --delay picks one.\n", len(j.Delays), len(j.States))
+		return
+	}
+	show := func(title string, matrix *mat.Dense) {
+		body := fmt.Sprintf("%.6g", mat.Formatted(matrix, mat.Prefix("  "), mat.Squeeze()))
+		fmt.Fprintf(w, "\n%s\n  %s\n", title, strings.NewReplacer("⎡", "", "⎢", "", "⎣", "", "⎤", "", "⎥", "", "⎦", "", "[", "", "]", "").Replace(body))
+	}
+	for k, matrix := range jacobian.Matrices {
+		show(fmt.Sprintf("A%d, delay %s", k+1, d.value(models.Time, jacobian.Delays[k])), matrix)
+	}
+	if len(jacobian.Matrices) > 1 {
+		show("A, their sum", jacobian.Sum())
+	}
+}
+
+// writeMAT writes a version 4 MAT-file, which MATLAB, Octave and SciPy all load: for each
+// variable five integers, its name, and its values by columns.
+func writeMAT(w io.Writer, jacobian *stability.Jacobian, sum *mat.Dense) error {
+	var content []byte
+	add := func(name string, matrix mat.Matrix) {
+		rows, columns := matrix.Dims()
+		for _, field := range []int{0, rows, columns, 0, len(name) + 1} {
+			content = binary.LittleEndian.AppendUint32(content, uint32(field))
+		}
+		content = append(append(content, name...), 0)
+		for column := range columns {
+			for row := range rows {
+				content = binary.LittleEndian.AppendUint64(content, math.Float64bits(matrix.At(row, column)))
+			}
+		}
+	}
+	add("A", sum)
+	if len(jacobian.Delays) > 0 {
+		add("delays", mat.NewVecDense(len(jacobian.Delays), jacobian.Delays))
+	}
+	for k, matrix := range jacobian.Matrices {
+		add(fmt.Sprint("A", k+1), matrix)
+	}
+	_, err := w.Write(content)
+	return err
+}

@@ -69,15 +69,19 @@ func distinctLags(lags []float64) []float64 {
 	return slices.CompactFunc(lags, func(a, b float64) bool { return math.Abs(a-b) <= 2*epsilon*a })
 }
 
-func (a *agenda) init(p *Problem) {
-	a.lags, a.signalLags = distinctLags(p.Lags), distinctLags(p.Signals.Lags)
-	a.shortestLag, a.roughUntil, a.unevenUntil = math.Inf(1), math.Inf(-1), math.Inf(-1)
+func (a *agenda) setLags(lags, signalLags []float64) {
+	a.lags, a.signalLags, a.shortestLag = lags, signalLags, math.Inf(1)
 	if len(a.lags) > 0 {
 		a.shortestLag, a.longestLag = a.lags[0], a.lags[len(a.lags)-1]
 	}
 	if len(a.signalLags) > 0 {
 		a.longestLag = max(a.longestLag, a.signalLags[len(a.signalLags)-1])
 	}
+}
+
+func (a *agenda) init(p *Problem) {
+	a.setLags(distinctLags(p.Lags), distinctLags(p.Signals.Lags))
+	a.roughUntil, a.unevenUntil = math.Inf(-1), math.Inf(-1)
 	a.jumps = slices.Compact(slices.Sorted(slices.Values(p.Jumps)))
 	for i, e := range p.Events {
 		for _, t := range e.At {

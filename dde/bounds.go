@@ -50,31 +50,29 @@ func (b *bounds) hold(line *timeline, x, dx []float64) {
 	}
 }
 
-// findHeld lists the states that sit on a bound and are not pulled off it.
-func (s *solver) findHeld() {
-	b, line, x := &s.bounds, s.past.timeline, s.x[:s.n]
-	before := len(b.held)
-	b.held = b.held[:0]
+// findHeld lists the states that sit on a bound, and returns how many were held before.
+func (s *solver) findHeld() (before int) {
+	b, line := &s.bounds, s.past.timeline
+	before, b.held = len(b.held), b.held[:0]
 	for _, i := range b.limited {
-		if x[i] <= line.min[i] || x[i] >= line.max[i] {
+		if s.x[i] <= line.min[i] || s.x[i] >= line.max[i] {
 			b.held = append(b.held, i)
 		}
 	}
 	b.push = resized(b.push, len(b.held))
-	if len(b.held) == 0 || s.fixed() {
-		return
-	}
-	if s.watch.hasJumps {
-		return // the sides are not settled yet, and holding a state that is pulled inward is harmless
-	}
-	s.field(s.early, x, s.stage)
+	return before
+}
+
+// release frees the held states that the last evaluation pulled inward.
+func (s *solver) release(before int) {
+	b := &s.bounds
 	kept := b.held[:0]
 	for j, i := range b.held {
 		if !(b.push[j] < 0) {
 			kept = append(kept, i)
 		}
 	}
-	if b.held = kept; len(kept) < before {
+	if b.held, b.push = kept, b.push[:len(kept)]; len(kept) < before {
 		s.claim(2)
 	}
 }
@@ -108,7 +106,7 @@ func (s *solver) firstContact(end float64) (float64, bool) {
 				inside = t
 			} else if e > 0.5*s.tolerance(i) && inside < end {
 				for mid := (inside + t) / 2; t-inside > s.nudge && mid > inside && mid < t; mid = (inside + t) / 2 {
-					if excess(mid) < 0 {
+					if excess(mid) <= 0 {
 						inside = mid
 					} else {
 						t = mid

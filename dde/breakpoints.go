@@ -82,14 +82,15 @@ func (s *solver) restart() error {
 		s.control.h = s.settings.MaxStep // a stand-in, as a time scale for the switches
 		defer func() { s.control.h = max(s.firstStep(), s.settings.FixedStep) }()
 	}
-	if s.bounds.any {
-		s.findHeld()
-	}
+	held := s.findHeld()
 	if s.watch.active {
 		s.resync()
 	}
 	s.signalsAt(s.early, x, s.x[n:])
 	s.derivative(s.t, x, s.slope)
+	if !s.fixed() {
+		s.release(held)
+	}
 	if err := s.lookupFailure(); err != nil {
 		return err
 	}
@@ -150,7 +151,7 @@ func (s *solver) propagate(origin float64, d discontinuity) {
 	if d.order >= s.trackedOrder() {
 		return
 	}
-	s.watch.addMark(origin, d.order, s.t-s.memory())
+	s.watch.addMark(origin, d.order, s.t-s.reach())
 	d.generation++
 	echo := d
 	echo.order, echo.relays = d.order+1, 0

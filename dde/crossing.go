@@ -104,7 +104,7 @@ func (s *solver) switchMargin(k int, g float64) float64 {
 		return math.Inf(1)
 	case kink:
 		return side * g
-	case s.slide.has(k):
+	case s.slide.rides(k):
 		return s.slide.margin(k)
 	case side == 0:
 		return -math.Abs(g)

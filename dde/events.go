@@ -6,8 +6,12 @@ import (
 	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
-// maxCascade limits how often events may set each other off at one time.
-const maxCascade = 100
+const (
+	// maxCascade limits how often events may set each other off at one time.
+	maxCascade = 100
+	// pileUp is the interval, in nudges, below which a condition's firings are about to be lost in round-off.
+	pileUp = 1e5
+)
 
 // fireEvents applies the timed events that are due and the conditions that have turned true, in
 // the problem's order, and then any conditions that those make true.
@@ -45,6 +49,12 @@ func (s *solver) fireEvents(due float64) error {
 				holds := w.conditions[k] > 0
 				if holds && !w.holds[k] {
 					s.apply(e, j)
+					if w.repeats[k]++; s.t-w.firedAt[k] > pileUp*s.nudge {
+						w.repeats[k] = 0
+					}
+					if w.firedAt[k] = s.t; w.repeats[k] > 3 {
+						return s.pilingUp()
+					}
 				}
 				w.holds[k] = holds
 				k++

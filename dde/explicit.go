@@ -9,7 +9,8 @@ import (
 // stepper is one integration formula.
 type stepper interface {
 	// try takes a step of length h from the solver's state and slope, sets the next state and
-	// slope, and returns the error in units of the tolerance. NaN means that it failed.
+	// slope, and returns the error in units of the tolerance. NaN means that a value was
+	// undefined, and infinity that an iteration did not converge.
 	try(s *solver, h float64) float64
 	// fill writes the states' dense output for the step just tried.
 	fill(s *solver, h float64, g *segment)
@@ -84,8 +85,12 @@ func (e *explicit) fill(s *solver, h float64, g *segment) {
 		e.evaluate(s, h, stage, s.stage)
 	}
 	copy(g.Coefficients, s.x[:s.n])
-	for p, terms := range e.dense {
-		simd.Combine(g.row(p + 1)[:s.n], nil, h, e.slopes, terms)
+	// A block at a time, so that the slopes are read from memory once.
+	const block = 512
+	for from := 0; from < s.n; from += block {
+		for p, terms := range e.dense {
+			simd.Combine(g.row(p + 1)[from:min(from+block, s.n)], nil, h, e.slopes[from:], terms)
+		}
 	}
 }
 

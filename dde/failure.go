@@ -18,14 +18,15 @@ func (s *solver) interruptionOr(ctx context.Context, err error) error {
 	return s.failure(ctx.Err(), -1, "", "stopped at t = %g: %v", s.t, ctx.Err())
 }
 
-// strayLookup returns the cursors' latest look-up that went too far ahead, or too far back.
-func (s *solver) strayLookup(note uint32) strayLookup {
+// lastStray returns the cursors' latest look-up that went too far ahead, or too far back.
+func (p *Past) lastStray(note uint32) strayLookup {
 	found := strayLookup{now: math.Inf(-1)}
-	for _, c := range append([]*Past{s.past}, s.past.cursors...) {
-		if note == noteFuture && c.stray.time > c.stray.now || note == noteForgotten && c.stray.time < c.stray.now {
-			if c.stray.now > found.now {
-				found = c.stray
-			}
+	if note == noteFuture && p.stray.time > p.stray.now || note == noteForgotten && p.stray.time < p.stray.now {
+		found = p.stray
+	}
+	for _, c := range p.cursors {
+		if stray := c.lastStray(note); stray.now > found.now {
+			found = stray
 		}
 	}
 	return found
@@ -37,11 +38,15 @@ func (s *solver) lookupFailure() error {
 	case s.past.noted(noteForgotten):
 		return errReplay
 	case s.past.noted(noteFuture):
-		stray := s.strayLookup(noteFuture)
-		return s.failure(ErrFuture, stray.component, "a lag must not be negative",
-			"at t = %g, %s is looked up %.3g into the future", s.t, s.problem.name(stray.component), stray.time-stray.now)
+		return s.lookedAhead(s.past)
 	}
 	return nil
+}
+
+func (s *solver) lookedAhead(past *Past) error {
+	stray := past.lastStray(noteFuture)
+	return s.failure(ErrFuture, stray.component, "a lag must not be negative",
+		"at t = %g, %s is looked up %.3g into the future", s.t, s.problem.name(stray.component), stray.time-stray.now)
 }
 
 const undefinedAdvice = "look for a division by zero, or a root or logarithm of a negative number; a bound on a state may prevent it"
@@ -142,6 +147,11 @@ const (
 	maxTinySteps  = 1000
 )
 
+func (s *solver) pilingUp() error {
+	return s.failure(ErrChatter, -1, "add a dead band, or a bound on which the state can rest",
+		"switches or events pile up without end at t = %g", s.t)
+}
+
 // checkProgress gives up on a run that will not end, after the given steps of this leg.
 func (s *solver) checkProgress(steps int) error {
 	c := &s.control
@@ -149,8 +159,7 @@ func (s *solver) checkProgress(steps int) error {
 		if s.blowingUp() >= 0 || s.watch.streak == 0 && s.eventAt < s.t-1e6*s.nudge {
 			return s.collapse(c.h, 0)
 		}
-		return s.failure(ErrChatter, -1, "add a dead band, or a bound on which the state can rest",
-			"switches or events pile up without end at t = %g", s.t)
+		return s.pilingUp()
 	}
 	if steps > 0 && steps == s.settings.MaxSteps {
 		return s.failure(ErrTooManySteps, -1, "raise MaxSteps or loosen the tolerances", "%d steps reached only t = %g", steps, s.t)

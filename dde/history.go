@@ -7,7 +7,7 @@ import (
 
 const (
 	historySamples = 1024    // for each component, if the work allows
-	historyWork    = 1 << 18 // calls of History for all components together
+	historyWork    = 1 << 15 // calls of History for all components together
 )
 
 // recallHistory schedules the echoes of jumps up to the start, whether listed or found.
@@ -90,4 +90,60 @@ func bisectJump(f func(float64) float64, a, b float64) (float64, bool) {
 		}
 	}
 	return b, true
+}
+
+// maxDiscoveredLags limits the look-ups recorded by each cursor.
+const maxDiscoveredLags = 1 << 12
+
+// record notes a look-up while lags are being discovered.
+func (p *Past) record(t float64) {
+	if lag := p.now - t; lag > 0 && isFinite(lag) && len(p.recorded) < maxDiscoveredLags {
+		p.recorded = append(p.recorded, lag)
+	}
+}
+
+func (p *Past) takeRecorded() []float64 {
+	lags := p.recorded
+	for _, c := range p.cursors {
+		lags = append(lags, c.takeRecorded()...)
+	}
+	p.recorded = nil
+	return lags
+}
+
+// discoverLags finds the constant lags of a problem that lists none: those that stay the same when
+// the time and the state are disturbed.
+func (s *solver) discoverLags() {
+	p, a := s.problem, &s.agenda
+	if len(p.Lags)+len(p.Signals.Lags) > 0 || p.VaryingLags.Count > 0 {
+		return
+	}
+	for i, v := range p.Initial {
+		s.stage[i] = v + 1e-3*s.tolerance(i)/s.settings.RelTol
+	}
+	disturbed := s.confined(s.stage, s.stage)
+	constantLags := func(evaluate func(t float64, x []float64)) []float64 {
+		evaluate(s.t+s.nudge, s.x[:s.n])
+		lags := distinctLags(s.past.takeRecorded())
+		if len(lags) == 0 {
+			return nil
+		}
+		later := min(s.t+1e-3*lags[0], s.settings.Until)
+		evaluate(later, disturbed)
+		again := distinctLags(s.past.takeRecorded())
+		return slices.DeleteFunc(lags, func(lag float64) bool {
+			slack := max(s.resolution(later), s.resolution(lag))
+			i, _ := slices.BinarySearch(again, lag-slack)
+			return i == len(again) || again[i] > lag+slack
+		})
+	}
+	notes := s.past.notes.Load()
+	s.past.recording = true
+	a.setLags(
+		constantLags(func(t float64, x []float64) { s.field(t, x, s.slope) }),
+		constantLags(func(t float64, x []float64) { s.signalsAt(t, x, s.next[s.n:]) }),
+	)
+	s.past.recording = false
+	s.past.notes.Store(notes)
+	s.nudge = s.resolution(s.t)
 }

@@ -18,8 +18,8 @@ type Step struct {
 }
 
 // At returns the states followed by the signals at a time within the step, and the past as seen
-// from that time. Both are valid until the next call. Look-ups can reach back as far as the
-// problem's own, or MaxLag if that is longer.
+// from that time. Both are valid until the next call. A look-up whose lag leaps beyond MaxLag
+// and all earlier ones may fail with [ErrForgotten].
 func (st *Step) At(t float64) (x []float64, past *Past) {
 	s := st.solver
 	t = min(max(t, st.From), st.To)
@@ -36,7 +36,8 @@ func (st *Step) At(t float64) (x []float64, past *Past) {
 	}
 	s.focus(now, s.shown[:s.n])
 	s.past.signals = s.shown[s.n:]
-	return s.shown, s.past
+	s.audience.calls = 0
+	return s.shown, s.audience
 }
 
 // Value returns one component at a time within the step, at a cost that does not grow with n.
@@ -48,20 +49,23 @@ func (st *Step) Value(component int, t float64) float64 {
 	return s.past.bounded(component, s.latest().At(component, min(max(t, st.From), st.To)))
 }
 
-// show passes a step to the observer, whose look-ups must leave no trace on the solution.
+// show passes a step to the observer.
 func (s *solver) show(observe func(*Step) bool, from float64, last bool) error {
 	s.step = Step{From: from, To: s.t, Last: last, solver: s}
 	if last {
 		copy(s.next, s.x)
-		if s.stale && s.eventAt == s.t {
+		if s.eventAt == s.t {
 			s.signalsAt(s.t+s.nudge, s.x[:s.n], s.next[s.n:])
 		}
 	}
 	s.stopped = !observe(&s.step)
-	if !s.past.noted(noteForgotten) {
-		return s.lookupFailure()
+	switch {
+	case s.past.noted(noteFuture):
+		return s.lookedAhead(s.audience)
+	case !s.past.noted(noteForgotten):
+		return nil
 	}
-	stray := s.strayLookup(noteForgotten)
+	stray := s.audience.lastStray(noteForgotten)
 	return s.failure(ErrForgotten, stray.component, "set MaxLag to the longest lag that the observer uses",
 		"the observer asked for %s at t = %g, which had been discarded", s.problem.name(stray.component), stray.time)
 }

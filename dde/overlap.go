@@ -33,9 +33,9 @@ func (o *overlap) worthwhile(h, shortestLag float64) float64 {
 // attempt computes a trial step and returns its error in tolerances, or NaN if it failed.
 func (s *solver) attempt(end float64) float64 {
 	h, p, o := end-s.t, s.past, &s.overlap
-	p.unnote(noteGuessedState | noteGuessedSignal | noteShortLag | noteFuture)
-	p.shortBy, p.leeway = shortLag*h, sameTime*s.nudge+s.settings.RelTol*h
-	p.guess = s.firstGuess(h)
+	p.unnote(noteGuessedState | noteGuessedSignal | noteShortLag | noteFuture | noteForgotten)
+	p.expect(s.firstGuess(h), h)
+	p.leeway = sameTime*s.nudge + s.settings.RelTol*h
 	o.longestStep = math.Inf(1)
 	passes := maxPasses
 	if s.fixed() && p.guess != s.spare {
@@ -44,7 +44,7 @@ func (s *solver) attempt(end float64) float64 {
 	for pass, lastChange := 1, 0.0; ; pass++ {
 		guess := p.guess
 		err, overlaps := s.pass(h, pass)
-		if !overlaps || math.IsNaN(err) {
+		if !overlaps || !isFinite(err) {
 			return err
 		}
 		change := s.changeFrom(guess, h)
@@ -55,7 +55,9 @@ func (s *solver) attempt(end float64) float64 {
 		}
 		rate := 0.5
 		if o.measuredAt > 0 && !s.signals.guessedOwn {
-			rate = min(rate, o.contraction*max(1, h/o.measuredAt*h/o.measuredAt))
+			// A step that barely overlaps contracts far better than a somewhat longer one.
+			growth := min(max(h/o.measuredAt, 1), 3)
+			rate = min(rate, o.contraction*roughExp2(16*(growth-1)))
 		}
 		switch {
 		case change*rate/(1-rate) <= settled && (pass > 1 || !s.signals.guessedOwn), s.fixed() && pass == passes:
@@ -87,7 +89,7 @@ func (s *solver) pass(h float64, pass int) (err float64, overlaps bool) {
 	} else if s.t < s.agenda.roughUntil {
 		err *= roughCaution
 	}
-	if math.IsNaN(err) || err > 1 && !s.watch.active && !s.past.noted(guessed) {
+	if !isFinite(err) || err > 1 && !s.watch.active && !s.past.noted(guessed) && !s.isShortest(h) {
 		return err, false
 	}
 	s.trial.shape(s.t, h, s.selector.degree)

@@ -13,9 +13,13 @@ type Past struct {
 	// The k-th look-up of an evaluation usually lands where the k-th of the last one did.
 	calls uint8
 	hints [256]*segment
+	block [256]float64
 
 	longestLag float64
 	stray      strayLookup
+	recorded   []float64
+	seesHidden bool
+	cursors    []*Past
 }
 
 // strayLookup is the last look-up that could not be answered.
@@ -33,17 +37,18 @@ type timeline struct {
 	initial  []float64
 	min, max []float64 // nil without bounds
 
-	now     float64
-	x       []float64 // the states at now
-	signals []float64 // the signals at now, or nil if they were not computed
-	end     float64   // where the finished steps end
-	guess   *segment  // stands in for the step under way; nil between steps
-	shortBy float64   // lags below this are short beside the step under way
-	leeway  float64   // how far ahead of now a look-up may stray
-	sides   []int8
+	now       float64
+	x         []float64 // the states at now
+	signals   []float64 // the signals at now, or nil if they were not computed
+	end       float64   // where the finished steps end
+	guess     *segment  // stands in for the step under way; nil between steps
+	shortBy   float64   // lags below this are short beside the step under way
+	fadeRate  float64
+	leeway    float64 // how far ahead of now a look-up may stray
+	recording bool    // look-ups are being recorded to discover the lags
+	sides     []int8
 
-	notes   atomic.Uint32
-	cursors []*Past
+	notes atomic.Uint32
 }
 
 // What look-ups have to tell the solver.
@@ -72,8 +77,8 @@ func (l *timeline) unnote(what uint32) {
 
 var nowhere = &segment{from: math.Inf(1)}
 
-func (l *timeline) newCursor() *Past {
-	p := &Past{timeline: l}
+func (l *timeline) newCursor(seesHidden bool) *Past {
+	p := &Past{timeline: l, seesHidden: seesHidden}
 	for i := range p.hints {
 		p.hints[i] = nowhere
 	}
@@ -84,7 +89,7 @@ func (l *timeline) newCursor() *Past {
 // the current call returns. Call it before starting them. It allocates only when count grows.
 func (p *Past) Cursors(count int) []*Past {
 	for len(p.cursors) < count {
-		p.cursors = append(p.cursors, p.newCursor())
+		p.cursors = append(p.cursors, p.newCursor(p.seesHidden))
 	}
 	for _, c := range p.cursors[:count] {
 		c.calls = 0
@@ -107,61 +112,6 @@ func (p *Past) At(component int, t float64) float64 {
 	return p.lookUp(component, t)
 }
 
-// Slice sets dst[k] to component first+k at time t.
-func (p *Past) Slice(dst []float64, first int, t float64) {
-	g := p.hints[p.calls]
-	p.calls++
-	if len(dst) == 0 {
-		return
-	}
-	if !(t >= g.from && t < g.to) {
-		g = p.locate(first, first+len(dst)-1, t)
-	}
-	switch {
-	case g != nil:
-		g.Slice(dst, first, t)
-		p.confine(g, dst, first, 1)
-	case t == p.now && first+len(dst) <= p.n:
-		copy(dst, p.x[first:])
-	default:
-		for k := range dst {
-			dst[k] = p.offRing(first+k, t)
-		}
-	}
-}
-
-// Gather sets dst[k] to component first+k·stride at time t − lags[k]. The stride is 0 or 1, and
-// dst must not overlap lags. Any order of lags works; sorted ones are several times faster.
-func (p *Past) Gather(dst []float64, first, stride int, t float64, lags []float64) {
-	if stride != 0 && stride != 1 {
-		panic("dde: Gather's stride must be 0 or 1")
-	}
-	lags = lags[:len(dst)]
-	last := first + (len(dst)-1)*stride
-	p.calls++
-	for k := 0; k < len(dst); {
-		component, at := first+k*stride, t-lags[k]
-		if at == p.now && component < p.n {
-			dst[k] = p.x[component]
-			k++
-			continue
-		}
-		g := p.locate(component, last, at)
-		if g == nil {
-			dst[k] = p.offRing(component, at)
-			k++
-			continue
-		}
-		from, to := g.from, g.to
-		if at >= p.end {
-			from, to = p.end, p.now-p.shortBy
-		}
-		count := g.Run(dst[k:], component, stride, t, lags[k:], from, to)
-		p.confine(g, dst[k:k+count], component, stride)
-		k += count
-	}
-}
-
 func (p *Past) lookUp(component int, t float64) float64 {
 	g := p.locate(component, component, t)
 	if g == nil {
@@ -176,13 +126,19 @@ func (p *Past) lookUp(component int, t float64) float64 {
 // locate returns the polynomials that answer for components first to last at t, or nil if
 // offRing must.
 func (p *Past) locate(first, last int, t float64) *segment {
+	if p.recording {
+		p.record(t)
+	}
 	if lag := p.now - t; lag > p.longestLag {
 		p.longestLag = lag
 	}
 	switch {
 	case t >= p.start && t < p.end:
-		hint := &p.hints[p.calls-1]
-		g := p.find(t, (*hint).serial)
+		hint, oldest := &p.hints[p.calls-1], p.visible
+		if p.seesHidden {
+			oldest = p.first
+		}
+		g := p.find(t, oldest, (*hint).serial)
 		if g != nil {
 			*hint = g
 		}
@@ -225,14 +181,30 @@ func (p *Past) offRing(component int, t float64) float64 {
 	if t >= p.now || p.guess == nil {
 		return current
 	}
-	// Adding the guess's error at the present makes a short lag behave as no lag does, so the
-	// step converges at once and an implicit method sees the dependence. The correction fades
-	// out smoothly, and vanishes with the error, so the order is kept.
-	p.noteGuess(component, component)
-	p.note(noteShortLag)
-	u := min(1, 2*(1-(p.now-t)/p.shortBy))
+	p.noteShort(component, component)
 	miss := current - p.guess.At(component, p.now)
-	return p.bounded(component, p.guess.At(component, t)+u*u*(3-2*u)*miss)
+	return p.bounded(component, p.guess.At(component, t)+float64(p.fade(t)*miss))
+}
+
+// fade weighs a correction for a short lag: the guess's error at the present. Adding it makes a
+// short lag behave as no lag does, so the step converges at once and an implicit method sees the
+// dependence. It fades out smoothly, and vanishes with the error, so the order is kept.
+func (l *timeline) fade(t float64) float64 {
+	u := 2 - (l.now-t)*l.fadeRate
+	if u >= 1 {
+		return 1
+	}
+	return u * u * (3 - 2*u)
+}
+
+func (p *Past) noteShort(first, last int) {
+	p.noteGuess(first, last)
+	p.note(noteShortLag)
+}
+
+// expect readies the timeline for a step of length h.
+func (l *timeline) expect(guess *segment, h float64) {
+	l.guess, l.shortBy, l.fadeRate = guess, shortLag*h, 2/(shortLag*h)
 }
 
 func (p *Past) current(component int) float64 {

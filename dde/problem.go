@@ -25,7 +25,8 @@ type Problem struct {
 
 	// Lags lists the constant lags at which anything but a signal's definition looks back,
 	// in any order, with zeros and repeats allowed. Steps then end where a jump or kink
-	// comes round again. A lag left out costs time and some accuracy.
+	// comes round again. If no lags of any kind are listed, those in use at the start are found
+	// by trial. Otherwise a lag left out costs time and some accuracy.
 	Lags []float64
 	// VaryingLags does the same for lags that depend on time or state.
 	VaryingLags Vector

@@ -72,7 +72,7 @@ func (r *radau) try(s *solver, h float64) float64 {
 			if s.fixed() || firstNonFinite(r.slopes[2]) >= 0 {
 				return math.NaN()
 			}
-			return 32 // about halves the step
+			return math.Inf(1)
 		}
 		r.linearise(s, h)
 	}
@@ -88,7 +88,8 @@ func (r *radau) try(s *solver, h float64) float64 {
 			r.cubic.row(p + 1)[i] = mix(weights, &r.rises, i)
 		}
 	}
-	return max(r.endError(s, h), r.denseError(s, h)) + 0*s.norm(s.nextSlope)
+	// The embedded estimate is of order 3 and far exceeds the error, but alone sees the step's start.
+	return max(0.2*r.endError(s, h), r.denseError(s, h)) + 0*s.norm(s.nextSlope)
 }
 
 func (r *radau) fill(s *solver, _ float64, g *segment) {

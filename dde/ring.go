@@ -8,7 +8,7 @@ import (
 
 // segment is one step's dense output: a polynomial in θ = (t − start)·scale for each component.
 type segment struct {
-	// Look-ups in [from, to) belong here. The range is empty unless the segment is in the ring,
+	// Look-ups in [from, to) belong here. The range is empty unless the segment is visible,
 	// so that a stale pointer to it is harmless.
 	from, to float64
 	simd.Polynomials
@@ -30,13 +30,14 @@ func (g *segment) shape(start, h float64, degree int) {
 	g.Origin, g.Scale, g.Degree, g.grazes = start, 1/h, degree, false
 }
 
-// ring holds the segments with serial numbers in [first, next), and recycles older ones.
+// ring holds the segments with serial numbers in [first, next), and recycles older ones. Those
+// before visible are hidden from the problem.
 type ring struct {
-	slots       []*segment // a power of two long
-	first, next int
-	spare       []*segment
-	width       int
-	peak        int
+	slots                []*segment // a power of two long
+	first, visible, next int
+	spare                []*segment
+	width                int
+	peak                 int
 }
 
 func (r *ring) at(serial int) *segment { return r.slots[serial&(len(r.slots)-1)] }
@@ -67,24 +68,36 @@ func (r *ring) push(g *segment, to float64) {
 	r.peak = max(r.peak, r.len())
 }
 
-// forget drops the segments that end before t, but leaves at least keep of them.
-func (r *ring) forget(t float64, keep int) {
-	for r.len() > keep && r.at(r.first).to < t {
-		g := r.at(r.first)
-		g.from = math.Inf(1)
-		r.spare = append(r.spare, g)
-		r.first++
+// hide hides the segments that end before t, but leaves at least keep of them.
+func (r *ring) hide(t float64, keep int) {
+	for ; r.next-r.visible > keep && r.at(r.visible).to < t; r.visible++ {
+		r.at(r.visible).from = math.Inf(1)
 	}
 }
 
-// find returns the segment that holds t, which must be before the ring's end, or nil if it
-// was dropped. It tries the neighbours of a guess first.
-func (r *ring) find(t float64, guess int) *segment {
-	lo, hi := r.first, r.next-1
+// reveal undoes hide as far back as t.
+func (r *ring) reveal(t float64) {
+	for r.visible > r.first && r.at(r.visible-1).to >= t {
+		r.visible--
+		r.at(r.visible).from = r.at(r.visible).Origin
+	}
+}
+
+// recycle drops the hidden segments that end before t.
+func (r *ring) recycle(t float64) {
+	for ; r.first < r.visible && r.at(r.first).to < t; r.first++ {
+		r.spare = append(r.spare, r.at(r.first))
+	}
+}
+
+// find returns the segment from serial number lo on that holds t, or nil. It tries the neighbours
+// of a guess first.
+func (r *ring) find(t float64, lo, guess int) *segment {
+	hi := r.next - 1
 	probe := min(max(guess, lo), hi)
 	for tries := 0; lo <= hi; tries++ {
 		switch g := r.at(probe); {
-		case t < g.from:
+		case t < g.Origin:
 			hi = probe - 1
 			probe = hi
 		case t >= g.to:

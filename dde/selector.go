@@ -20,7 +20,7 @@ type selector struct {
 }
 
 const (
-	highOrderBelow = 1e-7
+	highOrderBelow = 1e-8
 	// maxImplicitStates is where dense factorisations cost more than most stiffness does.
 	maxImplicitStates = 500
 	stiffnessInterval = 4

@@ -38,7 +38,7 @@ type Method uint8
 
 const (
 	// Auto takes DormandPrince5, or DormandPrince8 for a smooth problem when RelTol is below
-	// 1e-7, and moves to Radau5 while the problem is stiff. With FixedStep it takes RungeKutta4.
+	// 1e-8, and moves to Radau5 while the problem is stiff. With FixedStep it takes RungeKutta4.
 	Auto Method = iota
 	// DormandPrince5 is the explicit 5(4) pair with dense output of order 4.
 	DormandPrince5

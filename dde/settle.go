@@ -5,48 +5,41 @@ import (
 	"slices"
 )
 
+// tie makes one switch follow another that describes the same surface, as x > 0 and x < 0 do.
+type tie struct{ leader, follower int }
+
+// flip changes the side of a switch and of those tied to it.
+func (s *solver) flip(k int) {
+	s.past.sides[k] *= -1
+	for _, t := range s.slide.ties {
+		if t.leader == k {
+			s.past.sides[t.follower] *= -1
+		}
+	}
+}
+
 // settleSwitches decides, at a restart, the side of every jump switch and which are slid along. It
 // leaves the switching functions in the watch.
 func (s *solver) settleSwitches(t float64, x []float64) {
-	w, l, sides := &s.watch, &s.slide, s.past.sides
-	if l.x == nil && w.hasJumps {
+	w, l := &s.watch, &s.slide
+	if l.x == nil {
 		rows := rowsOf(3, s.n)
-		l.x, l.field, l.blended, l.g = rows[0], rows[1], rows[2], [3][]float64(rowsOf(3, len(sides)))
+		l.x, l.field, l.blended, l.g = rows[0], rows[1], rows[2], [3][]float64(rowsOf(3, len(w.switches)))
+		l.along, l.riding = make([]float64, len(w.switches)), make([]bool, len(w.switches))
 	}
-	l.fresh = l.fresh[:0]
-	for round, changed := 0, true; changed && round < maxNesting; round++ {
-		s.call(s.problem.Switches.Eval, t, x, w.switches)
-		changed = false
-		for k, g := range w.switches {
-			if s.problem.Switches.Kinds[k] != Jump {
-				continue
-			}
-			if j, sliding := slices.BinarySearch(l.on, k); sliding {
-				if math.Abs(g) <= 100*w.slack[k] {
-					continue
-				}
-				l.on = slices.Delete(l.on, j, j+1) // a jump has thrown it off
-			} else if sides[k] == signOf(g) || w.slack[k] > 0 && math.Abs(g) < w.slack[k] {
-				continue
-			}
-			sides[k], w.slack[k], changed = signOf(g), 0, true
-			l.fresh = append(l.fresh, k)
-			s.claim(1)
-		}
-	}
+	l.timeScale = max(s.control.h, 0.99*l.timeScale)
 	if s.stats.Steps == 0 {
-		return
+		l.timeScale = 0
 	}
+	before := len(l.on)
+	l.candidates = append(l.candidates[:0], l.on...)
+	s.updateSides(t, x)
+	clear(l.riding)
+	l.ties, l.kept = l.ties[:0], l.kept[:0]
 
-	// Test the new ones singly first, so that many that flip together cost no large system.
-	l.kept = append(l.kept[:0], l.on...)
-	for _, k := range l.fresh {
-		if sides[k] == 0 || slices.Contains(l.kept, k) {
-			continue
-		}
-		l.on = append(l.on[:0], k)
-		s.measureSwitches(t, x, l.blended)
-		if l.attracts(0, sides[k]) && math.Abs(w.switches[k]) <= 4*s.switchTolerance(0) {
+	// Test each singly first, so that many that flip together cost no large system.
+	for _, k := range l.candidates {
+		if s.past.sides[k] != 0 && !l.riding[k] && s.stats.Steps > 0 && s.mayRide(k, t, x) {
 			l.kept = append(l.kept, k)
 		}
 	}
@@ -55,6 +48,59 @@ func (s *solver) settleSwitches(t float64, x []float64) {
 	if l.active() {
 		s.chooseSliding(t, x)
 	}
+	if len(l.on) < before {
+		s.claim(s.kinkOrder())
+	}
+}
+
+// thrownOff is the distance from a switch, in tolerances, that sliding's own drift cannot explain.
+const thrownOff = 100
+
+// updateSides gives each jump switch the sign of its function unless it is still on the switch.
+// Those that changed, or are still on it, become candidates for sliding.
+func (s *solver) updateSides(t float64, x []float64) {
+	w, l, sides := &s.watch, &s.slide, s.past.sides
+	for round, changed := 0, true; changed && round < maxNesting; round++ {
+		s.call(s.problem.Switches.Eval, t, x, w.switches)
+		changed = false
+		for k, g := range w.switches {
+			switch {
+			case s.problem.Switches.Kinds[k] != Jump:
+			case math.Abs(g) < w.slack[k] || l.riding[k] && math.Abs(g) < thrownOff*w.slack[k]:
+				if round == 0 {
+					l.candidates = append(l.candidates, k)
+				}
+			case sides[k] != signOf(g) || l.riding[k]:
+				sides[k], w.slack[k], l.riding[k], changed = signOf(g), 0, false, true
+				l.candidates = append(l.candidates, k)
+				s.claim(1)
+			}
+		}
+	}
+}
+
+// mayRide reports whether the state is on switch k, and flipping it would push back. If so it
+// ties to k every other switch of the same surface.
+func (s *solver) mayRide(k int, t float64, x []float64) bool {
+	w, l, sides := &s.watch, &s.slide, s.past.sides
+	l.on = append(l.on[:0], k)
+	s.measureSwitches(t, x, l.blended)
+	tolerance, g := s.switchTolerance(0), w.switches
+	if !l.attracts(0, sides[k]) || !(math.Abs(g[k]) <= thrownOff*max(tolerance, w.slack[k])) {
+		return false
+	}
+	l.riding[k], w.slack[k] = true, max(tolerance, 2*math.Abs(g[k]))
+	for other, kind := range s.problem.Switches.Kinds {
+		ratio := l.along[other] / l.along[k]
+		if kind != Jump || l.riding[other] || ratio == 0 {
+			continue
+		}
+		if math.Abs(g[other]/ratio-g[k]) <= tolerance && math.Abs(l.rateOf(other)/ratio-l.rates[0]) <= 1e-6*math.Abs(l.along[k]) {
+			l.ties = append(l.ties, tie{k, other})
+			l.riding[other], sides[other], w.slack[other] = true, sides[k]*signOf(ratio), 2*math.Abs(ratio)*w.slack[k]
+		}
+	}
+	return true
 }
 
 // attracts reports whether flipping switch j from the given side drives its function to that side.
@@ -73,23 +119,17 @@ func (s *solver) switchTolerance(j int) float64 {
 // chooseSliding finds weights in [0, 1] such that each candidate switch either has a rate of zero,
 // or has a weight of 0 or 1 and moves off to that side. Only the first kind slide.
 func (s *solver) chooseSliding(t float64, x []float64) {
-	w, l, sides := &s.watch, &s.slide, s.past.sides
-	count := len(l.on)
+	l, count := &s.slide, len(s.slide.on)
 	s.measureSwitches(t, x, l.blended)
 	l.entry = resized(l.entry, count)
 	clear(l.entry)
 	for sweep, change := 0, 1.0; change > 1e-12 && sweep < 200; sweep++ {
 		change = 0
 		for j, k := range l.on {
-			if l.attracts(j, sides[k]) {
+			if l.attracts(j, s.past.sides[k]) {
 				weight := min(max(l.entry[j]-l.rate(j)/l.coupling[j*count+j], 0), 1)
 				change, l.entry[j] = max(change, math.Abs(weight-l.entry[j])), weight
 			}
-		}
-	}
-	for j, k := range l.on {
-		if tolerance := s.switchTolerance(j); isFinite(tolerance) {
-			w.slack[k] = tolerance
 		}
 	}
 
@@ -98,16 +138,17 @@ func (s *solver) chooseSliding(t float64, x []float64) {
 	for j, k := range l.on {
 		weight := l.entry[j]
 		if weight > 0.5 {
-			sides[k], weight = -sides[k], 1-weight // the heavier side is the better base for nested switches
+			s.flip(k) // the heavier side is the better base for nested switches
+			weight = 1 - weight
 		}
-		if weight > 0 {
+		if l.riding[k] = weight > 1e-10; l.riding[k] {
 			l.on[kept], l.entry[kept] = k, weight
-			l.restore = append(l.restore, -w.switches[k]/s.control.h)
+			l.restore = append(l.restore, -s.watch.switches[k]/s.control.h)
 			kept++
-			continue
 		}
-		w.slack[k] = max(w.slack[k], 2*math.Abs(w.switches[k]))
-		s.claim(s.kinkOrder())
 	}
 	l.on, l.entry, l.weights = l.on[:kept], l.entry[:kept], resized(l.weights, kept)
+	for _, t := range l.ties {
+		l.riding[t.follower] = l.riding[t.leader]
+	}
 }

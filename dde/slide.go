@@ -9,7 +9,9 @@ import (
 // field for the current sides plus, for each such switch, a weight in [0, 1] times the change from
 // flipping it. The weights are those that keep the switching functions constant.
 type slide struct {
-	on      []int     // the switches, ascending
+	on      []int // the switches, ascending
+	ties    []tie
+	riding  []bool    // for every switch: whether it is in on, or tied to one that is
 	entry   []float64 // the weights chosen at the last restart
 	weights []float64 // at the last evaluation
 	restore []float64 // rates of change that bring each function back to zero over a step
@@ -19,11 +21,14 @@ type slide struct {
 	rates    []float64   // of the switching functions under the unflipped field
 	coupling []float64   // of rate i to weight j, by rows
 
+	along               []float64 // the rate of every switching function along the last of the changes
+	timeScale, timeStep float64   // of the solution, and of the last difference in time
+
 	system, solution  []float64
 	pivots            []int
 	g                 [3][]float64
 	x, field, blended []float64
-	fresh, kept       []int
+	candidates, kept  []int
 }
 
 // weightSlack keeps the noise in a weight from ending a slide that a restart would resume.
@@ -31,18 +36,18 @@ const weightSlack = 1e-7
 
 func (l *slide) active() bool { return len(l.on) > 0 }
 
-func (l *slide) stop() { l.on = l.on[:0] }
-
-func (l *slide) has(k int) bool {
-	_, found := slices.BinarySearch(l.on, k)
-	return found
+func (l *slide) stop() {
+	l.on = l.on[:0]
+	clear(l.riding)
 }
 
+func (l *slide) rides(k int) bool { return k < len(l.riding) && l.riding[k] }
+
 func (l *slide) margin(k int) float64 {
-	if !l.leaving {
+	j, leads := slices.BinarySearch(l.on, k)
+	if !leads || !l.leaving {
 		return math.Inf(1)
 	}
-	j, _ := slices.BinarySearch(l.on, k)
 	return min(l.weights[j], 1-l.weights[j]) + weightSlack
 }
 
@@ -70,16 +75,19 @@ func (s *solver) measureSwitches(t float64, x, dx []float64) {
 	l.rates, l.coupling = resized(l.rates, count), resized(l.coupling, count*count)
 	s.branch(t, x, dx)
 	for j, k := range l.on {
-		s.past.sides[k] *= -1
+		s.flip(k)
 		s.branch(t, x, l.changes[j])
-		s.past.sides[k] *= -1
+		s.flip(k)
 		subtract(l.changes[j], l.changes[j], dx)
 
 		delta := s.differenceStep(x, l.changes[j])
 		s.switchesAlong(t, x, delta, l.changes[j], l.g[0])
 		s.switchesAlong(t, x, -delta, l.changes[j], l.g[1])
+		for k := range l.along {
+			l.along[k] = (l.g[0][k] - l.g[1][k]) / (2 * delta)
+		}
 		for i, k := range l.on {
-			l.coupling[i*count+j] = (l.g[0][k] - l.g[1][k]) / (2 * delta)
+			l.coupling[i*count+j] = l.along[k]
 		}
 	}
 	// The difference in time is one-sided, to stay between the breakpoints on either side.
@@ -88,18 +96,24 @@ func (s *solver) measureSwitches(t float64, x, dx []float64) {
 		delta = -delta
 	}
 	delta = (t + delta) - t
+	l.timeStep = delta
 	for j, g := range l.g {
 		s.switchesAlong(t+float64(j)*delta, x, float64(j)*delta, dx, g)
 	}
 	for i, k := range l.on {
-		l.rates[i] = (4*(l.g[1][k]-l.g[0][k]) - (l.g[2][k] - l.g[0][k])) / (2 * delta)
+		l.rates[i] = l.rateOf(k)
 	}
+}
+
+// rateOf is the rate of any switching function under the unflipped field, as last measured.
+func (l *slide) rateOf(k int) float64 {
+	return (4*(l.g[1][k]-l.g[0][k]) - (l.g[2][k] - l.g[0][k])) / (2 * l.timeStep)
 }
 
 // differenceStep is a time over which to difference along v, balancing truncation and round-off.
 func (s *solver) differenceStep(x, v []float64) float64 {
 	const fraction = 1e-5
-	time := 10 * s.control.h
+	time := 10 * s.slide.timeScale
 	for i, speed := range v {
 		if size := math.Abs(x[i]) + min(s.absTol[i]/s.settings.RelTol, 1); math.Abs(speed)*time > size {
 			time = size / math.Abs(speed)
@@ -184,9 +198,9 @@ func (s *solver) blendSignals(t float64, x, out []float64) {
 	copy(f.unflipped, out)
 	solved := false
 	for j, k := range l.on {
-		s.past.sides[k] *= -1
+		s.flip(k)
 		s.callSignals(t, x, s.past, f.flipped)
-		s.past.sides[k] *= -1
+		s.flip(k)
 		if slices.Equal(f.flipped, f.unflipped) || firstNonFinite(f.flipped) >= 0 {
 			continue
 		}

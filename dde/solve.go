@@ -46,7 +46,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 		return nil, err
 	}
 	problem.Initial = slices.Clone(problem.Initial)
-	return (&run{solver: newSolver(&problem, 0)}).extend(ctx, settings)
+	return (&run{solver: newSolver(&problem)}).extend(ctx, settings)
 }
 
 // Continue carries the run on to a later settings.Until, with its history, pending breakpoints
@@ -61,10 +61,10 @@ func (r *Result) Continue(ctx context.Context, settings Settings) (*Result, erro
 
 // run is a solver and the record needed to repeat its work.
 type run struct {
-	solver  *solver
-	legs    []leg
-	latest  *Result
-	replays int
+	solver *solver
+	legs   []leg
+	latest *Result
+	grants []grant
 }
 
 // leg is one finished call of Solve or Continue.
@@ -91,54 +91,10 @@ func (r *run) extend(ctx context.Context, settings Settings) (*Result, error) {
 	s := r.solver
 	r.legs = append(r.legs, leg{settings, s.stats.Steps})
 	result.Time, result.State, result.Stats = s.t, slices.Clone(s.x[:s.n]), s.statistics()
-	result.Stats.Replays = r.replays
+	result.Stats.Replays = len(r.grants)
 	r.latest = nil
 	if !s.past.noted(noteForgotten) && (err == nil || errors.Is(err, ErrTooManySteps) || errors.Is(err, ctx.Err())) {
 		r.latest = result
 	}
 	return result, err
-}
-
-// errReplay asks for the run to be repeated with a longer memory.
-var errReplay = errors.New("dde: replay needed")
-
-// replay recomputes the run with enough history for the look-up that missed, then carries on.
-// How much is remembered does not affect the steps, so the observer sees no seam. Memory grows
-// fourfold each time, which keeps replays few.
-func (r *run) replay(ctx context.Context, settings Settings, observe func(*Step) bool) error {
-	old := r.solver
-	stray := old.strayLookup(noteForgotten)
-	s := newSolver(old.problem, 4*max(stray.now-stray.time, old.memory()))
-	r.replays++
-	diverged := old.failure(ErrForgotten, stray.component,
-		"set MaxLag, or make the problem's functions free of side effects",
-		"%s was needed at t = %g, which had been discarded, and repeating the run gave another solution",
-		old.problem.name(stray.component), stray.time)
-
-	seen, matched := old.stats.Steps, false
-	check := func() {
-		if s.stats.Steps == seen {
-			matched = s.t == old.t && slices.Equal(s.latest().Coefficients, old.latest().Coefficients)
-		}
-	}
-	for _, l := range r.legs {
-		s.pauseAt = l.steps
-		err := s.advance(ctx, l.settings, func(*Step) bool { check(); return true })
-		if err != nil && !errors.Is(err, ErrTooManySteps) {
-			return old.interruptionOr(ctx, diverged)
-		}
-	}
-	s.pauseAt = -1
-	err := s.advance(ctx, settings, func(step *Step) bool {
-		if s.stats.Steps <= seen && !step.Last {
-			check()
-			return s.stats.Steps < seen || matched && !old.stopped
-		}
-		return matched && (observe == nil || observe(step))
-	})
-	if !matched {
-		return old.interruptionOr(ctx, diverged)
-	}
-	r.solver = s
-	return err
 }

@@ -13,7 +13,8 @@ type solver struct {
 	problem  *Problem
 	settings Settings
 	past     *Past
-	n, width int // states, and states with signals
+	audience *Past // the observer's cursor, whose look-ups must leave no trace on the solution
+	n, width int   // states, and states with signals
 
 	t                float64
 	x, next          []float64 // components at both ends of the step
@@ -29,6 +30,7 @@ type solver struct {
 	pending            discontinuity // what is known of the smoothness at t
 	eventAt            float64       // when an event last changed the state
 
+	memory   memory
 	control  control
 	overlap  overlap
 	selector selector
@@ -44,7 +46,6 @@ type solver struct {
 	stopped bool // by the observer
 	pauseAt int  // a step count at which a replayed leg ends, or -1
 
-	minMemory   float64
 	stats       Stats
 	methodSteps [methodCount]int
 
@@ -52,7 +53,7 @@ type solver struct {
 	stage, residual, shown []float64
 }
 
-func newSolver(p *Problem, memory float64) *solver {
+func newSolver(p *Problem) *solver {
 	n := len(p.Initial)
 	width := n + p.Signals.Count
 	s := &solver{
@@ -60,14 +61,14 @@ func newSolver(p *Problem, memory float64) *solver {
 		x: make([]float64, width), next: make([]float64, width), slope: make([]float64, n),
 		absTol: make([]float64, width), stage: make([]float64, n),
 		residual: make([]float64, width), shown: make([]float64, width),
-		minMemory: max(memory, p.MaxLag),
+		memory: memory{floor: p.MaxLag},
 	}
 	copy(s.x, p.Initial)
 	line := &timeline{
 		ring: ring{width: width}, n: n, start: p.Start, end: p.Start,
 		history: p.History, initial: slices.Clone(s.x), sides: make([]int8, len(p.Switches.Kinds)),
 	}
-	s.past = line.newCursor()
+	s.past, s.audience = line.newCursor(false), line.newCursor(true)
 	s.trial, s.spare = line.blank(), line.blank()
 	s.agenda.init(p)
 	s.signals.init(p.Signals.Count)
@@ -93,7 +94,7 @@ const (
 func (s *solver) fixed() bool { return s.settings.FixedStep > 0 }
 
 func (s *solver) latest() *segment {
-	if s.past.len() == 0 {
+	if s.past.next == 0 {
 		return nowhere
 	}
 	return s.past.at(s.past.next - 1)
@@ -162,6 +163,7 @@ func (s *solver) begin() error {
 		s.followSwitches(t, x)
 	}
 	copy(s.x[s.n:], s.past.initial[s.n:])
+	s.discoverLags()
 	s.startConditions(t)
 	s.pending = discontinuity{order: 1, family: 1}
 	s.recallHistory()
@@ -188,30 +190,9 @@ func (s *solver) commit(to, end float64) {
 	if s.bounds.any {
 		s.project()
 	}
-	if s.stats.Steps%8 == 0 || s.width > 64 {
-		s.past.forget(to-s.memory(), s.keptAnyway())
-	}
+	s.forget(s.trial.Origin)
 	s.trial = s.past.blank()
 }
-
-// memory is how far back the history must reach.
-func (s *solver) memory() float64 {
-	seen := s.past.longestLag
-	for _, c := range s.past.cursors {
-		seen = max(seen, c.longestLag)
-	}
-	known := max(s.agenda.longestLag, s.minMemory)
-	// Time differences probe a little beyond the step, and the observer looks from its start.
-	last := s.latest()
-	margin := max(0, last.to-last.from) + sameTime*s.nudge
-	if seen > known+sameTime*s.nudge {
-		return 2*seen + margin // an undeclared or varying lag may well grow
-	}
-	return known + margin
-}
-
-// keptAnyway is the number of steps that are cheaper to keep than a replay is to risk.
-func (s *solver) keptAnyway() int { return max(2, 1024/s.width) }
 
 // interpolate evaluates all components of a step.
 func (s *solver) interpolate(g *segment, t float64, dst []float64) {

@@ -17,7 +17,7 @@ type control struct {
 }
 
 const (
-	safety    = 0.9
+	safety    = 0.8
 	maxGrowth = 10
 	maxShrink = 0.2
 	// errorMemory weighs the previous error, which damps the step size's oscillation at the
@@ -45,9 +45,11 @@ func (s *solver) takeStep() error {
 		}
 		if s.past.noted(noteForgotten | noteFuture) {
 			if s.past.noted(noteForgotten) {
-				return errReplay
+				if s.memory.misses++; s.fixed() || s.memory.misses > maxMisses {
+					return errReplay
+				}
 			}
-			err = math.NaN() // perhaps only a stage's lag was negative
+			err = math.NaN() // perhaps only a stray stage had such a lag
 		}
 		if s.fixed() && !(err <= 1) {
 			return s.collapse(h, err)
@@ -58,18 +60,21 @@ func (s *solver) takeStep() error {
 			s.watch.credit--
 			continue
 		}
-		shortest := h <= 2*sameTime*s.nudge
+		shortest := s.isShortest(h)
 		if err <= 1 || shortest && s.mayForce(err) {
 			s.accept(cut, end, err, failures > 0)
 			return nil
 		}
-		if shortest || math.IsNaN(err) && s.largestState() > overflowing {
+		if shortest || !isFinite(err) && s.largestState() > overflowing {
 			return s.collapse(h, err)
 		}
 		failures++
-		s.reject(h, err, failures)
+		s.past.takeLongestLag()
+		s.reject(end, err, failures)
 	}
 }
+
+func (s *solver) isShortest(h float64) bool { return h <= 2*sameTime*s.nudge }
 
 // hopeless is an error at which a step's dense output is not worth searching.
 const hopeless = 1e4
@@ -110,7 +115,7 @@ func (s *solver) plan() float64 {
 func (s *solver) accept(cut crossing, end, err float64, afterFailure bool) {
 	c := &s.control
 	h := end - s.t
-	if err <= 1 && h > 2*sameTime*s.nudge {
+	if err <= 1 && !s.isShortest(h) {
 		c.forced = 0
 	}
 	c.tinySteps++
@@ -139,12 +144,15 @@ func (s *solver) accept(cut crossing, end, err float64, afterFailure bool) {
 // resize proposes the next step after an accepted one.
 func (s *solver) resize(h, err float64, afterFailure bool) {
 	c := &s.control
-	if h < 0.01*c.h {
-		return // cut short by a stop, so its error is mostly round-off
+	if h < 0.01*c.h && err < 0.01 {
+		return
 	}
 	logError := roughLog2(max(err, 1e-12))
 	ideal := h * safety * roughExp2((errorMemory*c.lastError-(1-0.75*errorMemory)*logError)/s.selector.errorOrder)
 	c.lastError = max(logError, -13)
+	if h < 0.9*c.h && ideal > 2*h {
+		ideal = max(ideal, c.h) // cut short by a stop, so its error says little
+	}
 	ceiling := max(c.h, maxGrowth*h)
 	if afterFailure {
 		ceiling = c.h
@@ -152,13 +160,20 @@ func (s *solver) resize(h, err float64, afterFailure bool) {
 	c.h = min(max(ideal, maxShrink*h), ceiling, s.watch.longestStep, s.overlap.longestStep)
 }
 
-func (s *solver) reject(h, err float64, failures int) {
-	c := &s.control
+func (s *solver) reject(end, err float64, failures int) {
+	c, h := &s.control, end-s.t
+	if c.aim == end && err > 100 && failures <= 3 && h > 1e3*s.nudge {
+		// The jump depends on the state, and the stages ran into it: close in from this side.
+		c.aim = s.t + h*[]float64{0.999, 0.999, 0.9}[failures-1]
+		return
+	}
 	if (failures == 2 || failures == 1 && err > 1000 || failures%8 == 0) && !math.IsNaN(err) && s.findJump(h) {
 		return
 	}
 	factor := maxShrink
-	if isFinite(err) {
+	if math.IsInf(err, 1) {
+		factor = 0.5
+	} else if isFinite(err) {
 		factor = max(maxShrink, safety*roughExp2(-roughLog2(err)/s.selector.errorOrder))
 	}
 	c.h = h * factor

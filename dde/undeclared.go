@@ -14,8 +14,7 @@ func (s *solver) findJump(h float64) bool {
 	}
 	n, rows := s.n, s.control.probes
 	atA, atB, atMid := rows[0], rows[1], rows[2]
-	s.past.guess = s.firstGuess(h)
-	s.past.shortBy = shortLag * h
+	s.past.expect(s.firstGuess(h), h)
 	evaluate := func(t float64, out []float64) {
 		addScaled(s.stage, s.x, t-s.t, s.slope)
 		s.derivative(t, s.stage, out[:n])

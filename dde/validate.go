@@ -122,6 +122,11 @@ func (s *Settings) validate(p *Problem, from float64) error {
 			return invalidf("%s is %g, but must be positive and finite", names[i], v)
 		}
 	}
+	for _, e := range p.Events {
+		if e.Every > 0 && e.Every < 1e-12*max(math.Abs(from), math.Abs(s.Until)) {
+			return invalidf("an event's period of %g is lost in the round-off of the time", e.Every)
+		}
+	}
 	n := len(p.Initial)
 	switch {
 	case !isFinite(s.Until) || s.Until < from:

@@ -25,6 +25,8 @@ type watch struct {
 
 	conditions []float64
 	holds      []bool
+	firedAt    []float64
+	repeats    []int // firings in a row with hardly any time between them
 	dueEvents  []int
 
 	lags    []float64
@@ -55,6 +57,7 @@ func (w *watch) init(p *Problem) {
 	w.switches, w.probe, w.slack, w.atEnd.switches = rows[0], rows[1], rows[2], rows[3]
 	w.savedSides, w.peaks = make([]int8, switches), make([]float64, switches+conditions)
 	w.conditions, w.holds = make([]float64, conditions), make([]bool, conditions)
+	w.firedAt, w.repeats = make([]float64, conditions), make([]int, conditions)
 	if count := p.VaryingLags.Count; count <= maxTrackedLags {
 		w.lags, w.atEnd.lags = make([]float64, count), make([]float64, count)
 		w.windows = slices.Repeat([][2]float64{{math.Inf(-1), math.Inf(1)}}, count)
@@ -166,7 +169,7 @@ func (s *solver) afterWatchedStep(cut crossing) {
 	for k, g := range w.atEnd.switches {
 		if s.problem.Switches.Kinds[k] == Kink {
 			s.past.sides[k] = signOf(g)
-		} else if !s.slide.has(k) && float64(s.past.sides[k])*g > w.slack[k] {
+		} else if !s.slide.rides(k) && float64(s.past.sides[k])*g > w.slack[k] {
 			w.slack[k] = 0
 		}
 	}

@@ -62,6 +62,7 @@ func TestDominantRoot(t *testing.T) {
 		"triple":               {undelayed(false, 3, 0, 1, 0, 0, 0, 1, -1, -3, -3), stability.Stable, 0, 3, -1},
 		"ten decades":          {undelayed(false, 2, -1e6, 1e6, -1e-4, 0), stability.Stable, 0, 1, -1.0000000001e-4},
 		"nilpotent":            {undelayed(true, 2, 1, -1, 1, -1), stability.Stable, 0, 0, math.Inf(-1)},
+		"defective at one":     {undelayed(true, 2, 2, -1, 1, 0), stability.Marginal, 0, 2, 0},
 		"alternating":          {undelayed(true, 1, -1), stability.Marginal, 0, 1, 0},
 		"fast and slow": {lt.Plain(false, 2, lt.Term(0, 0, -1e6, 1e-6), lt.Term(0, 1, 1e6, 1), lt.Term(1, 0, -2, 0)),
 			stability.Unstable, 2, 1, real(lambertRoot(0, 2, 1, 0))},
@@ -128,6 +129,15 @@ func TestDominantRootAmongCrowdedPoles(t *testing.T) {
 	}
 	if got.Verdict != stability.Stable || got.Abscissa >= pole(rtts[0]) || got.Abscissa <= pole(rtts[1]) {
 		t.Errorf("got %+v, want a root between %v and %v", got, pole(rtts[1]), pole(rtts[0]))
+	}
+}
+
+func TestRoundingErrorInventsNoRootNearZero(t *testing.T) {
+	// The determinant's highest power of 1/z cancels, which leaves five roots.
+	system := lt.Plain(true, 3, lt.Term(0, 0, -1, 3), lt.Term(1, 1, -0.75, 1), lt.Term(1, 0, -0.75, 1), lt.Term(2, 1, -0.75, 2),
+		lt.Term(0, 1, 0.75, 3), lt.Term(1, 0, 1, 2), lt.Term(0, 2, 1, 2), lt.Term(1, 2, -1, 1), lt.Term(0, 0, -0.75, 1))
+	if got, err := stability.Roots(t.Context(), system, stability.RootSettings{}); err != nil || len(got.Roots) != 3 {
+		t.Errorf("got %+v, %v; want two pairs and a real root", got, err)
 	}
 }
 

@@ -25,9 +25,14 @@ type Curve struct {
 	Nearest bracket.Point
 }
 
-// passing reports whether a step is so short that it must be going round a pole or a zero on the
-// axis. The phase swings there at a gain of 0 or ∞, which is no crossover.
-func passing(a, b, gain float64) bool { return math.Abs(b-a) < 300*tilt*b && math.Abs(gain-1) > 0.5 }
+// passing reports whether a curve's phase moves between two samples only because the contour is going
+// round a pole or a zero on the axis. It swings there at a gain of 0 or ∞, which is no crossover.
+func passing(a, b *sample, k int) bool {
+	share := math.Abs(b.omega-a.omega) / b.omega
+	gain := cmplx.Abs(b.values[k])
+	fromTilt := tilt / share * math.Abs(math.Log(gain/cmplx.Abs(a.values[k])))
+	return math.Abs(gain-1) > 0.5 && (share < 300*tilt || fromTilt > 0.01*math.Abs(b.phases[k]-a.phases[k]))
+}
 
 // event is a kind of crossing, as a signed distance from it.
 type event struct {
@@ -108,7 +113,7 @@ func (t *tracer) findCrossings(curves []Curve, e event, near []sample, a, b samp
 		case !e.ofPhase:
 			curves[k].Gain = append(curves[k].Gain, crossing)
 		case t.loop.Discrete && math.Pi-p.omega < 1e-9: // addEnd has it
-		case !passing(near[len(near)-2].omega, near[len(near)-1].omega, crossing.Gain):
+		case !passing(&a, &b, k):
 			curves[k].Phase = append(curves[k].Phase, crossing)
 		}
 	}
@@ -139,7 +144,7 @@ func (t *tracer) addEnd(curves []Curve, omega float64, exact []complex128, besid
 	for k, value := range exact {
 		gain := cmplx.Abs(value)
 		if real(value) >= 0 || math.Abs(imag(value)) > 1e-7*gain || !(cmplx.Abs(value-beside.values[k]) < 0.6*gain) ||
-			gain <= max(beside.floor, 1e-12) || passing(beside.omega, omega, gain) {
+			gain <= max(beside.floor, 1e-12) || omega > 0 && passing(beside, t.last(), k) {
 			continue
 		}
 		level := nearestTurn(math.Pi, beside.phases[k])

@@ -190,7 +190,7 @@ func (f *finder) locate(found *collection) error {
 func (f *finder) open(b *box, found *collection) error {
 	if b.weight <= 2 || b.height() < 4*b.width() {
 		if root, ok := f.identify(b); ok {
-			found.add(root)
+			f.report(root, found)
 			return nil
 		}
 	}
@@ -220,6 +220,12 @@ func (f *finder) open(b *box, found *collection) error {
 	if !(root.Residual <= mostResidual) {
 		return err
 	}
-	found.add(root)
+	f.report(root, found)
 	return nil
+}
+
+func (f *finder) report(root Root, found *collection) {
+	if !f.spurious(root) {
+		found.add(root)
+	}
 }

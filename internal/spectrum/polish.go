@@ -40,10 +40,21 @@ func (f *finder) polish(b *box, s complex128, multiplicity int) (Root, bool) {
 		root := f.root(s, 1, onMirror)
 		return root, step < 1e-6*b.size() && root.Residual <= mostResidual
 	}
-	radius := 0.15 * min(b.depth(s), b.size())
-	if step > 0.01*radius {
+	// Rounding error surrounds a multiple root, so one near a side needs a circle that leaves the box.
+	inside := 0.15 * min(b.depth(s), b.size())
+	if wide := 0.01 * b.size(); wide > 100*inside && step < 1e-4*wide {
+		if root, ok := f.cluster(s, step, wide, multiplicity, onMirror); ok && b.depth(root.S) > 0 {
+			return root, true
+		}
+	}
+	if step > 0.01*inside {
 		return Root{}, false
 	}
+	return f.cluster(s, step, inside, multiplicity, onMirror)
+}
+
+// cluster reports whether the roots within a radius of s, where Newton's method ended with the given step, are one multiple root.
+func (f *finder) cluster(s complex128, step, radius float64, multiplicity int, onMirror bool) (Root, bool) {
 	centroid, spread, ok := f.moments(s, radius, multiplicity)
 	if !ok {
 		return Root{}, false
@@ -128,6 +139,19 @@ func (f *finder) root(s complex128, multiplicity int, onMirror bool) Root {
 		root.S = complex(0, imag(s))
 	}
 	return root
+}
+
+// spurious reports whether a root far to the left is only the rounding error of terms that cancel,
+// which shows in every point round it being as good a root.
+func (f *finder) spurious(root Root) bool {
+	tau := f.factor.LongestDelay
+	if real(root.S)*tau > -5 {
+		return false
+	}
+	if f.factor.Discrete {
+		tau = 1
+	}
+	return f.residual(root.S+complex(0.8/tau, 0.6/tau)) < 1e-12
 }
 
 // onAxis reports whether a change in the coefficients that is within their accuracy can move a root to the axis.

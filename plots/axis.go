@@ -20,6 +20,8 @@ type Axis struct {
 	Min, Max float64
 	// FromZero makes a fitted, linear range include zero.
 	FromZero bool
+	// Integers keeps ticks off fractions, for a count.
+	Integers bool
 }
 
 // scale is an axis at work. Its coordinates are the values as shown, or their logarithms.

@@ -177,3 +177,21 @@ func (f *frame) rightSpace() float64 {
 	}
 	return space
 }
+
+// overlay is one mark over another, with one entry in the legend under the lower one's name.
+type overlay struct{ lower, upper mark }
+
+func (o overlay) measure(f *frame) { o.lower.measure(f) }
+
+func (o overlay) key() key {
+	lower, upper := o.lower.key(), o.upper.key()
+	return key{lower.name, [2]any{lower.look, upper.look}, func(c canvas.Canvas, box canvas.Box) {
+		lower.sample(c, box)
+		upper.sample(c, box)
+	}}
+}
+
+func (o overlay) draw(c canvas.Canvas, f *frame) {
+	o.lower.draw(c, f)
+	o.upper.draw(c, f)
+}

@@ -40,6 +40,7 @@ const (
 	Points           // symbols, not joined
 	LinePoints       // symbols, joined
 	Steps            // each value holds until the next x
+	Guide            // as Steps, but drawn like a Reference: for a level that changes
 )
 
 // Band stands for many series by their range and median.
@@ -78,12 +79,12 @@ func (p Panels) compose() (*page, error) {
 	for _, panel := range panels {
 		f := &frame{x: x, y: &scale{Axis: panel.Y}}
 		for i, band := range panel.Bands {
-			if err := f.addBand(band, colorIndex(band.Color, len(panel.Series)+i)); err != nil {
+			if err := f.addBand(band, colorIndex(band.Color, i), len(panel.Bands) == 1); err != nil {
 				return nil, err
 			}
 		}
 		for i, series := range panel.Series {
-			if err := f.addSeries(series, colorIndex(series.Color, i)); err != nil {
+			if err := f.addSeries(series, colorIndex(series.Color, len(panel.Bands)+i), &guides); err != nil {
 				return nil, err
 			}
 			x.tight = x.tight && series.Style != Points && series.Style != LinePoints
@@ -112,7 +113,7 @@ func (o *nameOrder) index(name string) int {
 	return slices.Index(*o, name)
 }
 
-func (f *frame) addSeries(s Series, index int) error {
+func (f *frame) addSeries(s Series, index int, guides *nameOrder) error {
 	if err := sameLength(s.Name, len(s.X), len(s.Y)); err != nil {
 		return err
 	}
@@ -123,13 +124,16 @@ func (f *frame) addSeries(s Series, index int) error {
 		f.add(symbols)
 		return nil
 	case LinePoints:
-		f.add(joinedPoints{line, symbols})
+		f.add(overlay{line, symbols})
 		return nil
 	case Dashed:
 		line.pen.Dashes = dashed
 	case Thin:
 		line.pen.Width, line.pen.Color = lineWidth/2, translucent(line.pen.Color, 0.65)
-	case Steps:
+	case Steps, Guide:
+		if s.Style == Guide {
+			line.pen = guidePen(guides.index(s.Name))
+		}
 		line.x, line.y = nil, nil
 		for i, x := range s.X {
 			line.x, line.y = append(line.x, x, x), append(line.y, s.Y[max(i-1, 0)], s.Y[i])
@@ -139,7 +143,8 @@ func (f *frame) addSeries(s Series, index int) error {
 	return nil
 }
 
-func (f *frame) addBand(b Band, index int) error {
+// addBand spells out the parts of a band that is alone. Several get one entry each, and no quartiles.
+func (f *frame) addBand(b Band, index int, alone bool) error {
 	lengths := []int{len(b.Low), len(b.High)}
 	if b.Median != nil {
 		lengths = append(lengths, len(b.Median))
@@ -152,6 +157,10 @@ func (f *frame) addBand(b Band, index int) error {
 		return err
 	}
 	whole := area{name: b.Name, x: b.X, low: b.Low, high: b.High, paint: translucent(nthColor(index), 0.2)}
+	if !alone && b.Median != nil {
+		f.add(overlay{whole, curve{x: b.X, y: b.Median, pen: nthPen(index)}})
+		return nil
+	}
 	var half, median string
 	if b.Name != "" && b.Median != nil {
 		whole.name, half, median = "range of "+b.Name, "middle half", "median"

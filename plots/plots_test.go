@@ -140,7 +140,7 @@ func TestAwkwardDataGivesAPicture(t *testing.T) {
 			return Axis{Log: rapid.Bool().Draw(t, "log"), Min: awkward.Draw(t, "min"), Max: awkward.Draw(t, "max")}
 		}
 		x, y, v := list(n), list(n), list(4)
-		series := []Series{{Name: "s", X: x, Y: y, Style: Style(rapid.IntRange(0, 5).Draw(t, "style"))}}
+		series := []Series{{Name: "s", X: x, Y: y, Style: Style(rapid.IntRange(0, int(Guide)).Draw(t, "style"))}}
 		var z []complex128
 		for i := range x {
 			z = append(z, complex(x[i], y[i]))

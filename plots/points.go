@@ -120,22 +120,3 @@ func (n note) draw(c canvas.Canvas, f *frame) {
 		c.Text(canvas.Text{String: n.text, At: at.Plus(1, n.shift), Size: tickSize - 0.5, Color: n.paint, Anchor: n.anchor})
 	}
 }
-
-// joinedPoints are symbols on a line.
-type joinedPoints struct {
-	curve
-	symbols points
-}
-
-func (j joinedPoints) key() key {
-	line, symbol := j.curve.key(), j.symbols.key()
-	return key{j.name, [2]any{line.look, symbol.look}, func(c canvas.Canvas, box canvas.Box) {
-		line.sample(c, box)
-		symbol.sample(c, box)
-	}}
-}
-
-func (j joinedPoints) draw(c canvas.Canvas, f *frame) {
-	j.curve.draw(c, f)
-	j.symbols.draw(c, f)
-}

@@ -8,8 +8,11 @@ import (
 
 // Recorder collects one quantity of several flows or links over a run of any
 // length, in a few megabytes. Up to eight members are kept as lines, and more as
-// a band. A long run is thinned to about a thousand stretches of time, each of
+// a band. A long run is thinned to at least a thousand stretches of time, each of
 // which keeps its first and last samples and the extremes of every line.
+//
+// A band's range is exact. Above 4096 members its median and quartiles are
+// those of 4096 spread evenly among them, which a picture cannot tell apart.
 //
 // The zero value is ready to use.
 type Recorder struct {
@@ -24,6 +27,7 @@ const (
 	maxLines     = 8
 	bandTracks   = 5
 	maxStretches = 2048
+	maxRanked    = 4096
 )
 
 // Add records the members' values at time t. Times must not decrease, and the
@@ -119,14 +123,29 @@ func (r *Recorder) thin() {
 
 // summarize returns the least value, the three quartiles and the greatest, in linear time.
 func (r *Recorder) summarize(values []float64) (summary [bandTracks]float64) {
-	present := r.scratch[:0]
+	present, n := slices.Grow(r.scratch[:0], len(values))[:len(values)], 0
+	least, greatest := math.Inf(1), math.Inf(-1)
 	for _, value := range values {
+		if value < least {
+			least = value
+		}
+		if value > greatest {
+			greatest = value
+		}
 		if !math.IsNaN(value) {
-			present = append(present, value)
+			present[n] = value
+			n++
 		}
 	}
-	r.scratch = present
-	n := len(present)
+	r.scratch, present = present, present[:n]
+	if n > maxRanked {
+		// One from each stretch, at a place that no period in the members' order can follow.
+		for i := range maxRanked {
+			_, place := math.Modf(float64(i) * math.Phi)
+			present[i] = present[int((float64(i)+place)*float64(n)/maxRanked)]
+		}
+		present, n = present[:maxRanked], maxRanked
+	}
 	if n == 0 {
 		nan := math.NaN()
 		return [bandTracks]float64{nan, nan, nan, nan, nan}
@@ -137,7 +156,7 @@ func (r *Recorder) summarize(values []float64) (summary [bandTracks]float64) {
 		median = median/2 + slices.Max(lower)/2
 	}
 	quarter := (n - 1) / 4
-	return [bandTracks]float64{slices.Min(lower), selectRank(lower, quarter), median, selectRank(upper, len(upper)-1-quarter), slices.Max(upper)}
+	return [bandTracks]float64{least, selectRank(lower, quarter), median, selectRank(upper, len(upper)-1-quarter), greatest}
 }
 
 // selectRank returns the value that sorting would put at index k, and leaves it

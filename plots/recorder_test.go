@@ -63,6 +63,22 @@ func TestBandAgreesWithSorting(t *testing.T) {
 	})
 }
 
+func TestBandOfManyMembers(t *testing.T) {
+	// The period divides the stride, which would blind a plain stride to all values but one.
+	values := make([]float64, 25*maxRanked)
+	for i := range values {
+		values[i] = float64(i % 25)
+	}
+	values[77], values[78] = -5, 99
+	var r Recorder
+	r.Add(0, values)
+	band := r.Panel(Axis{}, "flows", nil).Bands[0]
+	got := []float64{band.Low[0], band.LowerQuartile[0], band.Median[0], band.UpperQuartile[0], band.High[0]}
+	if want := []float64{-5, 6, 12, 18, 99}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func BenchmarkRecorderOf100000Flows(b *testing.B) {
 	values := mapped(spaced(0, 1e5, 100_000), math.Sin)
 	var r Recorder

@@ -20,9 +20,10 @@ func (s *scale) placeTicks(length float64, horizontal bool) {
 	if s.hidden {
 		return
 	}
-	spacing := 21.0
+	// Labels need a least spacing, and a long axis looks better with more.
+	spacing := 13 + length/22
 	if horizontal {
-		spacing = 31
+		spacing = 24 + length/24
 	}
 	for room := max(length/spacing, 2.5); ; room *= 0.8 {
 		s.ticks, s.exponent = s.roundTicks(room)
@@ -68,6 +69,9 @@ func (s *scale) roundTicks(room float64) ([]tick, int) {
 			}
 		}
 		return evenTicks(s.low, s.high, 360*max(1, roundStep(least/360)))
+	}
+	if s.Integers {
+		least = max(least, 1)
 	}
 	return evenTicks(s.low, s.high, roundStep(least))
 }

@@ -1,43 +1,226 @@
 package cli
 
 import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/expr"
+	"github.com/fluidctl/fluidctl/internal/share"
+	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
 )
 
+const (
+	mostPanels = 6
+	// mostLines is the number above which a plots.Recorder makes a band.
+	mostLines = 8
+)
+
 // timeSeries records a run for its figure.
 type timeSeries struct {
-	display   display
-	layout    models.State // the last state seen, for its names and kinds
-	recorders []plots.Recorder
-	end       float64
+	display    display
+	system     *bind.System
+	capacities func(t float64) []float64
+	tracks     []*track
+	values     []float64
+	end        float64
+}
+
+// track is one panel in the making.
+type track struct {
+	models.Quantity       // without values
+	sources         []int // positions in the state: several where a plain model's states share the panel
+	names           []string
+	optional        bool // left out if it never changes
+	groups          []*memberGroup
+}
+
+// memberGroup is the flows or links that are drawn alike. Nil members are all of them.
+type memberGroup struct {
+	name     string
+	members  []int
+	recorder plots.Recorder
 }
 
 func newTimeSeries(d display) *timeSeries { return &timeSeries{display: d} }
 
+// scenarioSpec returns the files' content behind a scenario.
+func scenarioSpec(scenario *models.Scenario) (*spec.Scenario, error) {
+	system, err := scenario.System(models.SystemSettings{Time: new(0.0)})
+	if err != nil {
+		return nil, err
+	}
+	return (*bind.Frozen)(system).System().Scenario, nil
+}
+
 func (s *timeSeries) add(t float64, state models.State) error {
-	if s.recorders == nil {
-		s.recorders = make([]plots.Recorder, len(state))
+	if s.system == nil {
+		if err := s.plan(state); err != nil {
+			return err
+		}
 	}
-	for i, quantity := range state {
-		s.recorders[i].Add(t, quantity.Values)
+	for _, track := range s.tracks {
+		values := s.shownValues(t, track, state)
+		for _, group := range track.groups {
+			own := values
+			if group.members != nil {
+				own = make([]float64, len(group.members))
+				for i, member := range group.members {
+					own[i] = values[member]
+				}
+			}
+			group.recorder.Add(t, own)
+		}
 	}
-	s.layout, s.end = state, t
+	s.end = t
 	return nil
 }
 
-func (s *timeSeries) figure() (plots.Figure, error) {
-	d := s.display
-	time := d.timeUnit(s.end)
-	figure := plots.Panels{Title: d.scenario.Name(), X: plots.Axis{Label: "Time", Unit: time.Symbol, UnitSize: time.Size}}
-	for i, quantity := range s.layout {
-		if distinct(s.layout).Values(quantity.Name) == nil {
-			continue
-		}
-		unit := d.scenario.Unit(quantity.Kind)
-		axis := plots.Axis{Label: quantity.Name, Unit: unit.Symbol, UnitSize: unit.Size}
-		plural := map[models.Level]string{models.PerFlow: "flows", models.PerLink: "links"}[quantity.Level]
-		figure.Panels = append(figure.Panels, s.recorders[i].Panel(axis, plural, func(member int) string { return d.memberName(quantity.Level, member) }))
+func (s *timeSeries) shownValues(t float64, track *track, state models.State) []float64 {
+	isLoad, isScheduled := track.is("load", models.PerLink), track.Level == models.PerFlow && len(s.system.Moments) > 0
+	if len(track.sources) == 1 && !isLoad && !isScheduled {
+		return state[track.sources[0]].Values
 	}
-	return figure, nil
+	s.values = s.values[:0]
+	for _, source := range track.sources {
+		s.values = append(s.values, state[source].Values...)
+	}
+	switch {
+	case isLoad:
+		for link, capacity := range s.capacities(t) {
+			s.values[link] *= 100 / capacity
+		}
+	case isScheduled:
+		// A flow that is not sending would drag a band's median to zero.
+		for i, flow := range s.system.Flows {
+			if t < flow.Start || t >= flow.Stop {
+				s.values[i] = math.NaN()
+			}
+		}
+	}
+	return s.values
+}
+
+func (t *track) is(name string, level models.Level) bool { return t.Name == name && t.Level == level }
+
+// plan chooses the panels: rates, what else flows have, what links have, and utilisation.
+func (s *timeSeries) plan(state models.State) error {
+	files, err := scenarioSpec(s.display.scenario)
+	if err != nil {
+		return err
+	}
+	if s.system, err = bind.Bind(files, bind.Options{}); err != nil {
+		return err
+	}
+	s.capacities = share.Capacities(s.system)
+	var own, definitions, watched []*track
+	for i, quantity := range state {
+		quantity.Values = nil
+		next := &track{Quantity: quantity, sources: []int{i}, groups: s.groups(quantity.Level)}
+		symbol, _ := files.Model.Lookup(expr.CanonicalName(quantity.Name))
+		switch {
+		case !slices.ContainsFunc(s.system.Quantities, func(q bind.Quantity) bool { return q.Name == quantity.Name }):
+			watched = append(watched, next)
+		case quantity.Level == models.PerFlow && isRateOfAll(files, quantity.Name):
+		case quantity.Level == models.Plain && symbol.Role != spec.IsState:
+			definitions = append(definitions, next)
+		default:
+			next.optional = quantity.Level != models.Plain && quantity.Kind == ""
+			own = append(own, next)
+		}
+	}
+	rank := func(t *track) int {
+		if t.is("load", models.PerLink) {
+			return math.MaxInt
+		}
+		return int(t.Level)
+	}
+	slices.SortStableFunc(own, func(a, b *track) int { return cmp.Compare(rank(a), rank(b)) })
+	if !files.Model.IsNetwork() && len(own) > mostPanels {
+		together := &track{Quantity: models.Quantity{Name: "states"}, groups: s.groups(models.Plain)}
+		for _, t := range own {
+			together.sources, together.names = append(together.sources, t.sources[0]), append(together.names, t.Name)
+		}
+		own = []*track{together}
+	} else if len(own)+len(definitions) <= mostPanels/2 {
+		own = append(own, definitions...)
+	}
+	s.tracks = append(own, watched...)
+	return nil
+}
+
+// isRateOfAll reports whether every protocol that has this quantity sends at it, so that its panel would repeat the rates.
+func isRateOfAll(files *spec.Scenario, name string) bool {
+	name = expr.CanonicalName(name)
+	return !slices.ContainsFunc(files.Models(), func(m *spec.Model) bool {
+		_, has := m.Lookup(name)
+		rate := m.Sections[spec.OnFlow].Rate.Tree
+		return has && (rate == nil || !rate.IsName(name))
+	})
+}
+
+// groups parts many flows by route and protocol, as long as that leaves few bands.
+func (s *timeSeries) groups(level models.Level) []*memberGroup {
+	const mostGroups = 4
+	flows := s.display.network.Flows
+	if level != models.PerFlow || len(flows) <= mostLines {
+		return []*memberGroup{{}}
+	}
+	classes := s.display.routeClasses()
+	if len(classes) == 1 || len(classes) > mostGroups {
+		return []*memberGroup{{}}
+	}
+	var groups []*memberGroup
+	for _, class := range classes {
+		name := s.display.countFlows(class)
+		if len(s.display.network.Links) > 1 {
+			name += " on " + s.display.routeName(flows[class[0]].Route)
+		}
+		groups = append(groups, &memberGroup{name: name, members: class})
+	}
+	return groups
+}
+
+// routeClasses lists together the flows that share a route and a protocol.
+func (d display) routeClasses() [][]int {
+	var classes [][]int
+	positions, at := map[string]int{}, 0
+	for i, flow := range d.network.Flows {
+		if before := d.network.Flows[max(i-1, 0)]; i == 0 || flow.Model != before.Model || !slices.Equal(flow.Route, before.Route) {
+			key, known := fmt.Sprint(flow.Model, flow.Route), false
+			if at, known = positions[key]; !known {
+				at, positions[key], classes = len(classes), len(classes), append(classes, nil)
+			}
+		}
+		classes[at] = append(classes[at], i)
+	}
+	return classes
+}
+
+// countFlows names a class of flows, with its protocol where they are mixed.
+func (d display) countFlows(class []int) string {
+	first, protocol := d.network.Flows[class[0]], ""
+	if slices.ContainsFunc(d.network.Flows, func(flow models.Flow) bool { return flow.Model != first.Model }) {
+		protocol = first.Model + " "
+	}
+	if len(class) > 1 {
+		return fmt.Sprintf("%d %sflows", len(class), protocol)
+	}
+	if first.Name == fmt.Sprint(class[0]+1) {
+		return protocol + "flow " + first.Name
+	}
+	return protocol + first.Name
+}
+
+func (d display) routeName(route []int) string {
+	names := make([]string, len(route))
+	for i, link := range route {
+		names[i] = d.network.Links[link].Name
+	}
+	return strings.Join(names, " → ")
 }

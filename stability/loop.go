@@ -49,8 +49,10 @@ func (l *Loop) Channels() []string { return slices.Clone(l.inner.Channels) }
 
 // ResponseSettings chooses the frequencies of a Response.
 type ResponseSettings struct {
-	// From and To are the ends of the range. Zero takes that end from LoopMargins.Band.
+	// From and To are the ends of the range. Zero takes that end from Default.
 	From, To float64
+	// Default is the loop's LoopMargins.Band unless it is set.
+	Default Band
 	// Points is a number of frequencies, evenly spaced in their logarithm. Zero gives as many as a smooth plot needs.
 	Points int
 }
@@ -96,14 +98,14 @@ func FrequencyResponse(ctx context.Context, l *Loop, settings ResponseSettings) 
 	case to > 0 && from >= to:
 		return nil, input.Errorf("the range of frequencies %g..%g is empty", from, to)
 	}
-	if from == 0 || to == 0 {
+	if (from == 0 || to == 0) && !(settings.Default.From > 0 && settings.Default.To > 0) {
 		margins, err := Margins(ctx, l, MarginSettings{})
 		if err != nil {
 			return nil, err
 		}
-		from, to = margins.Band.completing(from, to)
+		settings.Default = margins.Band
 	}
-	if l.Discrete() {
+	if from, to = settings.Default.completing(from, to); l.Discrete() {
 		to = min(to, math.Pi)
 	}
 	grid := make([]float64, settings.Points)

@@ -33,6 +33,8 @@ type Member struct {
 	Linear *models.Linear
 	// Caveat, unless empty, says why the linear system does not decide the model's stability.
 	Caveat string
+	// Degenerate says that it has a root at rest, whatever rounding makes of that.
+	Degenerate bool
 }
 
 // Family gives the system at a value. It is called from several goroutines.
@@ -82,6 +84,7 @@ type Point struct {
 	// Root is the rightmost root (log z in discrete time), or NaN where it was not needed.
 	Root   complex128
 	Caveat string
+	Degenerate bool
 	Err    error // why it is Undecided
 
 	damping float64
@@ -101,7 +104,7 @@ func probe(ctx context.Context, family Family, value, cheap float64, guess compl
 	if p.Err = err; err != nil {
 		return p
 	}
-	p.Caveat, p.terms = member.Caveat, len(member.Linear.Terms)
+	p.Caveat, p.Degenerate, p.terms = member.Caveat, member.Degenerate, len(member.Linear.Terms)
 	system, err := spectrum.New(ctx, member.Linear)
 	if p.Err = err; err != nil {
 		return p

@@ -1,0 +1,195 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/plots"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+type crossingJSON struct {
+	Value     number            `json:"value"`
+	Frequency number            `json:"frequency"`
+	Direction string            `json:"direction"`
+	Below     stability.Verdict `json:"below"`
+	Above     stability.Verdict `json:"above"`
+	Abrupt    bool              `json:"abrupt"`
+}
+
+type stretchJSON struct {
+	From    number            `json:"from"`
+	To      number            `json:"to"`
+	Verdict stability.Verdict `json:"verdict"`
+	Reason  string            `json:"reason,omitempty"`
+}
+
+type boundaryJSON struct {
+	Vary      string         `json:"vary"`
+	Critical  numbers        `json:"critical"`
+	Crossings []crossingJSON `json:"crossings"`
+	Stretches []stretchJSON  `json:"stretches"`
+	Tried     int            `json:"values_tried"`
+	Caveat    string         `json:"caveat,omitempty"`
+}
+
+// rangeStudy is a TARGET with the ranges of its --vary flags.
+type rangeStudy struct {
+	scenario *models.Scenario
+	time     *float64
+	heading  string
+	vary     []varied
+	ranges   []stability.Variation
+}
+
+func loadRanges(cmd *cobra.Command, target *target, name string, texts []string) (s rangeStudy, err error) {
+	if s.scenario, err = target.load(cmd, name); err != nil {
+		return s, err
+	}
+	if s.time, err = target.frozenAt(s.scenario); err != nil {
+		return s, err
+	}
+	s.vary, s.ranges = make([]varied, len(texts)), make([]stability.Variation, len(texts))
+	for i, text := range texts {
+		if s.vary[i], err = parseVaried(text, s.scenario); err != nil {
+			return s, err
+		}
+		if s.ranges[i], err = s.vary[i].variation(); err != nil {
+			return s, err
+		}
+	}
+	s.heading, err = variedHeading(s.scenario, s.vary...)
+	return s, err
+}
+
+func newBoundaryCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "boundary TARGET --vary NAME=LO..HI",
+		Short: "Find every value at which the linearisation gains or loses stability",
+		Example: `  fluidctl boundary kelly --vary kappa=1..40
+  fluidctl boundary kelly-discrete --vary rtt=1..50 -o boundary.png`,
+		Args: oneArgument(targetArgument),
+	}
+	target, out := newAnalysisTarget(cmd), newOutput(cmd, tableAndFigure...)
+	texts := cmd.Flags().StringArray("vary", nil, "the range to search: `NAME=LO..HI`, for a parameter, rtt, capacity or flows")
+	samples := cmd.Flags().Int("samples", 0, "`N` values in the first pass (default: 200, fewer for a costly system)")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(*texts) != 1 {
+			return input.Errorf("boundary needs one --vary NAME=LO..HI; chart takes two")
+		}
+		s, err := loadRanges(cmd, target, args[0], *texts)
+		if err != nil {
+			return err
+		}
+		progress, finish := startProgress(cmd, "searching")
+		boundary, err := stability.Boundary(cmd.Context(), s.scenario, stability.BoundarySettings{Vary: s.ranges[0], Time: s.time, Samples: *samples, Progress: progress})
+		if finish(); err != nil {
+			return err
+		}
+		return out.write(cmd, result{
+			summary: func(w io.Writer) { s.printBoundary(w, boundary) },
+			json:    newBoundaryJSON(boundary),
+			csv: func(table *csvWriter) error {
+				table.text(boundary.Vary.Name, "verdict", "rate", "frequency").endRow()
+				for i, sample := range boundary.Samples {
+					table.numbers(boundary.Values[i]).text(string(sample.Verdict)).numbers(sample.Rate, sample.Frequency).endRow()
+				}
+				return nil
+			},
+			figure: func() (plots.Figure, error) { return s.boundaryFigure(boundary), nil },
+		})
+	}
+	return cmd
+}
+
+func firstCaveat(samples []stability.Sample) string {
+	if i := slices.IndexFunc(samples, func(s stability.Sample) bool { return s.Caveat != "" }); i >= 0 {
+		return samples[i].Caveat
+	}
+	return ""
+}
+
+func crossingDirection(c stability.CriticalValue) string {
+	if c.Lost() {
+		return "lost"
+	}
+	return "gained"
+}
+
+func newBoundaryJSON(b *stability.StabilityBoundary) boundaryJSON {
+	j := boundaryJSON{Vary: b.Vary.Name, Crossings: []crossingJSON{}, Tried: len(b.Values), Caveat: firstCaveat(b.Samples)}
+	for _, c := range b.Critical {
+		j.Critical = append(j.Critical, c.Value)
+		j.Crossings = append(j.Crossings, crossingJSON{number(c.Value), number(c.Frequency), crossingDirection(c), c.Below, c.Above, c.Abrupt})
+	}
+	for _, s := range b.Stretches {
+		j.Stretches = append(j.Stretches, stretchJSON{number(s.Low), number(s.High), s.Verdict, s.Reason})
+	}
+	return j
+}
+
+func (s rangeStudy) printBoundary(out io.Writer, b *stability.StabilityBoundary) {
+	v, discrete := s.vary[0], s.scenario.Model().Discrete
+	fmt.Fprintf(out, "%s\n\n", s.heading)
+	if len(b.Critical) == 0 {
+		fmt.Fprintf(out, "No boundary was found for %s from %s to %s.\n", v.name, v.show(b.Vary.Low, 6), v.show(b.Vary.High, 6))
+	}
+	for _, c := range b.Critical {
+		fmt.Fprintf(out, "Stability is %s at %s = %s, ", crossingDirection(c), v.name, v.show(c.Value, 9))
+		switch {
+		case c.Abrupt:
+			fmt.Fprintln(out, "where the linearisation changes abruptly.")
+		case c.Frequency == 0:
+			fmt.Fprintln(out, "through a real root.")
+		default:
+			fmt.Fprintf(out, "through an oscillation of %.6g %s (period %s).\n", c.Frequency, frequencyUnitOf(discrete), describeSpan(discrete, 2*math.Pi/c.Frequency))
+		}
+	}
+	fmt.Fprintf(out, "\nThe linearisation, judged at %d values, is:\n", len(b.Values))
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	for _, stretch := range b.Stretches {
+		fmt.Fprintf(w, "  %s\tfrom %s to %s", stretch.Verdict, v.show(stretch.Low, 6), v.show(stretch.High, 6))
+		if stretch.Reason != "" {
+			fmt.Fprintf(w, ": %s", stretch.Reason)
+		}
+		fmt.Fprintln(w)
+	}
+	_ = w.Flush()
+	printCaveat(out, firstCaveat(b.Samples))
+}
+
+func growthUnit(discrete bool) string {
+	if discrete {
+		return "1/step"
+	}
+	return "1/s"
+}
+
+func (s rangeStudy) boundaryFigure(b *stability.StabilityBoundary) plots.Panels {
+	growth := plots.Series{X: b.Values}
+	for _, sample := range b.Samples {
+		growth.Y = append(growth.Y, sample.Rate)
+	}
+	if b.Vary.Whole && len(b.Values) <= 60 {
+		growth.Style = plots.LinePoints
+	}
+	panel := plots.Panel{
+		Y:      plots.Axis{Label: "Growth rate of the dominant root", Unit: growthUnit(s.scenario.Model().Discrete), FromZero: true},
+		Series: []plots.Series{growth}, References: []plots.Reference{{Value: 0}},
+	}
+	for _, c := range b.Critical {
+		line := plots.Reference{Value: c.Value, Vertical: true}
+		if len(b.Critical) <= 3 {
+			line.Name = crossingDirection(c) + " at " + s.vary[0].show(c.Value, 5)
+		}
+		panel.References = append(panel.References, line)
+	}
+	return plots.Panels{Title: "Linear stability of " + s.scenario.Name(), X: s.vary[0].axis(b.Vary), Panels: []plots.Panel{panel}}
+}

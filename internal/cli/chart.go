@@ -1,0 +1,239 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/plots"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+// gridJSON holds rows for each y, of entries for each x.
+type gridJSON struct {
+	X       numbers               `json:"x"`
+	Y       numbers               `json:"y"`
+	Verdict [][]stability.Verdict `json:"verdict"`
+	Rate    []numbers             `json:"rate,omitempty"`
+}
+
+type polylineJSON struct {
+	X numbers `json:"x"`
+	Y numbers `json:"y"`
+}
+
+type chartJSON struct {
+	Vary       [2]string      `json:"vary"`
+	Caveat     string         `json:"caveat,omitempty"`
+	Linearized gridJSON       `json:"linearized"`
+	Edge       []polylineJSON `json:"edge"`
+	Simulated  *gridJSON      `json:"simulated,omitempty"`
+}
+
+type chartFlags struct {
+	vary, log           []string
+	grid, simulatedGrid string
+	simulate            bool
+	disturbance         float64
+}
+
+func newChartCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "chart TARGET --vary X=LO..HI --vary Y=LO..HI",
+		Short: "Map the stable region in the plane of two parameters",
+		Example: `  fluidctl chart kelly --vary kappa=1..40 --vary rtt=20ms..300ms -o chart.png
+  fluidctl chart rcp --vary alpha=0.05..1.7 --vary beta=0.02..2 --simulate -o chart.pdf`,
+		Args: oneArgument(targetArgument),
+	}
+	target, out := newAnalysisTarget(cmd), newOutput(cmd, tableAndFigure...)
+	var f chartFlags
+	cmd.Flags().StringArrayVar(&f.vary, "vary", nil, "an axis, x first: `NAME=LO..HI`, for a parameter, rtt, capacity or flows")
+	cmd.Flags().StringSliceVar(&f.log, "log", nil, "make the axis of `NAME` logarithmic (repeatable)")
+	cmd.Flags().StringVar(&f.grid, "grid", "", "`N` or NxM values along the axes (default: 41, fewer for a costly system)")
+	cmd.Flags().BoolVar(&f.simulate, "simulate", false, "also mark where a simulation of the nonlinear model converges")
+	cmd.Flags().StringVar(&f.simulatedGrid, "simulate-grid", "", "`N` or NxM values to simulate (default 21); implies --simulate")
+	cmd.Flags().Float64Var(&f.disturbance, "disturbance", 0.01, "the simulated disturbance, as a `FRACTION` of each state; implies --simulate")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(f.vary) != 2 {
+			return input.Errorf("chart needs --vary NAME=LO..HI twice, once for each axis; boundary takes one")
+		}
+		s, err := loadRanges(cmd, target, args[0], f.vary)
+		if err != nil {
+			return err
+		}
+		settings, err := f.settings(cmd, s)
+		if err != nil {
+			return err
+		}
+		progress, finish := startProgress(cmd, "charting")
+		settings.Progress = progress
+		chart, err := stability.Chart(cmd.Context(), s.scenario, settings)
+		if finish(); err != nil {
+			return err
+		}
+		return out.write(cmd, result{
+			summary: func(w io.Writer) { s.printChart(w, chart) },
+			json:    newChartJSON(chart),
+			csv:     func(table *csvWriter) error { return writeChart(table, chart) },
+			figure:  func() (plots.Figure, error) { return s.chartFigure(chart), nil },
+		})
+	}
+	return cmd
+}
+
+func (f *chartFlags) settings(cmd *cobra.Command, s rangeStudy) (settings stability.ChartSettings, err error) {
+	for _, name := range f.log {
+		i := slices.IndexFunc(s.ranges, func(v stability.Variation) bool { return v.Name == name })
+		if i < 0 {
+			return settings, input.Errorf("--log %s: the axes are %s and %s", name, s.ranges[0].Name, s.ranges[1].Name)
+		}
+		s.ranges[i].Log = true
+	}
+	settings = stability.ChartSettings{X: s.ranges[0], Y: s.ranges[1], Time: s.time}
+	if !(f.disturbance > 0) {
+		return settings, input.Errorf("--disturbance must be positive, not %g", f.disturbance)
+	}
+	if f.simulate || f.simulatedGrid != "" || cmd.Flags().Changed("disturbance") {
+		settings.Simulate = &stability.DisturbSettings{Size: f.disturbance}
+	}
+	if settings.Grid, err = parseChartGrid("--grid", f.grid); err == nil {
+		settings.SimulatedGrid, err = parseChartGrid("--simulate-grid", f.simulatedGrid)
+	}
+	return settings, err
+}
+
+func parseChartGrid(flag, text string) (size [2]int, err error) {
+	if text == "" {
+		return size, nil
+	}
+	across, up, both := strings.Cut(text, "x")
+	if !both {
+		up = across
+	}
+	for axis, digits := range []string{across, up} {
+		if size[axis], err = strconv.Atoi(strings.TrimSpace(digits)); err != nil || size[axis] < 2 {
+			return size, input.Errorf("%s %s: write a number of values such as 30, or 40x20, each at least 2", flag, text)
+		}
+	}
+	return size, nil
+}
+
+func newGridJSON(grid stability.SampleGrid) gridJSON {
+	j := gridJSON{X: grid.X, Y: grid.Y}
+	for row := range slices.Chunk(grid.Samples, len(grid.X)) {
+		verdicts, rates := make([]stability.Verdict, len(row)), make(numbers, len(row))
+		for i, sample := range row {
+			verdicts[i], rates[i] = sample.Verdict, sample.Rate
+		}
+		j.Verdict, j.Rate = append(j.Verdict, verdicts), append(j.Rate, rates)
+	}
+	return j
+}
+
+func newChartJSON(c *stability.StabilityChart) chartJSON {
+	j := chartJSON{Vary: [2]string{c.X.Name, c.Y.Name}, Caveat: firstCaveat(c.Linearized.Samples), Linearized: newGridJSON(c.Linearized), Edge: []polylineJSON{}}
+	for _, line := range c.Edge {
+		j.Edge = append(j.Edge, polylineJSON{line.X, line.Y})
+	}
+	if c.Simulated.Samples != nil {
+		j.Simulated = new(newGridJSON(c.Simulated))
+		j.Simulated.Rate = nil
+	}
+	return j
+}
+
+func writeChart(table *csvWriter, c *stability.StabilityChart) error {
+	table.text("layer", c.X.Name, c.Y.Name, "verdict", "rate", "frequency").endRow()
+	write := func(layer string, grid stability.SampleGrid) {
+		for k, sample := range grid.Samples {
+			table.text(layer).numbers(grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)]).text(string(sample.Verdict)).numbers(sample.Rate, sample.Frequency).endRow()
+		}
+	}
+	write("linearized", c.Linearized)
+	write("simulated", c.Simulated)
+	for k, line := range c.Edge {
+		for i, x := range line.X {
+			table.text(fmt.Sprint("edge", k+1)).numbers(x, line.Y[i]).text("", "", "").endRow()
+		}
+	}
+	return nil
+}
+
+// tallyVerdicts says how a grid's points are shared among the verdicts.
+func tallyVerdicts(grid stability.SampleGrid) string {
+	counts := map[stability.Verdict]int{}
+	for _, sample := range grid.Samples {
+		counts[sample.Verdict]++
+	}
+	var shares []string
+	for _, verdict := range []stability.Verdict{stability.Stable, stability.Marginal, stability.Unstable, stability.Inconclusive} {
+		if counts[verdict] > 0 {
+			shares = append(shares, fmt.Sprintf("%.3g %% %s", 100*float64(counts[verdict])/float64(len(grid.Samples)), verdict))
+		}
+	}
+	return fmt.Sprintf("%s, of %d × %d points", strings.Join(shares, ", "), len(grid.X), len(grid.Y))
+}
+
+// fastestDecay returns the stable grid point whose slowest mode is the quickest, if any is stable.
+func fastestDecay(grid stability.SampleGrid) (x, y, rate float64, found bool) {
+	for k, sample := range grid.Samples {
+		if sample.Verdict == stability.Stable && sample.Rate < rate {
+			x, y, rate, found = grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)], sample.Rate, true
+		}
+	}
+	return x, y, rate, found
+}
+
+func (s rangeStudy) printChart(w io.Writer, c *stability.StabilityChart) {
+	fmt.Fprintf(w, "%s\n\nLinearisation: %s\n", s.heading, tallyVerdicts(c.Linearized))
+	if len(c.Edge) == 0 {
+		fmt.Fprintln(w, "  No boundary was found in this range.")
+	}
+	if x, y, rate, found := fastestDecay(c.Linearized); found {
+		fmt.Fprintf(w, "  The fastest decay on the grid is %.4g %s, at %s and %s.\n", -rate, strings.Replace(growthUnit(s.scenario.Model().Discrete), "1/", "per ", 1), s.vary[0].label(x), s.vary[1].label(y))
+	}
+	if c.Simulated.Samples != nil {
+		fmt.Fprintf(w, "Simulation: %s\n", tallyVerdicts(c.Simulated))
+	}
+	if caveat := firstCaveat(c.Linearized.Samples); caveat != "" {
+		fmt.Fprintf(w, "\nThe linearisation does not decide the model's stability: %s.\n", caveat)
+		if c.Simulated.Samples == nil {
+			fmt.Fprintln(w, "--simulate shows where the model itself converges.")
+		}
+	}
+}
+
+func (s rangeStudy) chartFigure(c *stability.StabilityChart) plots.Chart {
+	figure := plots.Chart{
+		Title: "Stability of " + s.scenario.Name(), X: s.vary[0].axis(c.X), Y: s.vary[1].axis(c.Y),
+		Decay: plots.Grid{X: c.Linearized.X, Y: c.Linearized.Y}, DecayUnit: growthUnit(s.scenario.Model().Discrete),
+		Simulated: plots.Grid{X: c.Simulated.X, Y: c.Simulated.Y},
+	}
+	// A deadbeat system decays infinitely fast, and gets the strongest colour.
+	strongest := 0.0
+	for _, sample := range c.Linearized.Samples {
+		if !math.IsInf(sample.Rate, 0) && -sample.Rate > strongest {
+			strongest = -sample.Rate
+		}
+	}
+	for _, sample := range c.Linearized.Samples {
+		figure.Decay.Values = append(figure.Decay.Values, min(-sample.Rate, strongest))
+	}
+	for _, sample := range c.Simulated.Samples {
+		converges := -1.0
+		if sample.Verdict == stability.Stable {
+			converges = 1
+		}
+		figure.Simulated.Values = append(figure.Simulated.Values, converges)
+	}
+	for _, line := range c.Edge {
+		figure.Edge = append(figure.Edge, plots.Series{X: line.X, Y: line.Y})
+	}
+	return figure
+}

@@ -1,0 +1,188 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/plots"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+type rootJSON struct {
+	Re           number `json:"re"`
+	Im           number `json:"im"`
+	Multiplicity int    `json:"multiplicity"`
+	Residual     number `json:"residual"`
+	Rate         number `json:"rate"`
+	Frequency    number `json:"frequency"`
+}
+
+type rootEvidenceJSON struct {
+	Left    number `json:"left"`
+	Right   number `json:"right"`
+	Height  number `json:"height"`
+	Winding int    `json:"winding"`
+	Located int    `json:"located"`
+}
+
+type rootsJSON struct {
+	Value            *number           `json:"value,omitempty"`
+	Verdict          stability.Verdict `json:"verdict"`
+	Reason           string            `json:"reason,omitempty"`
+	Caveat           string            `json:"caveat,omitempty"`
+	UnstableRoots    int               `json:"unstable_roots"`
+	MarginalRoots    int               `json:"marginal_roots"`
+	SpectralAbscissa *number           `json:"spectral_abscissa,omitempty"`
+	SpectralRadius   *number           `json:"spectral_radius,omitempty"`
+	Evidence         rootEvidenceJSON  `json:"evidence"`
+	Roots            []rootJSON        `json:"roots"`
+}
+
+type rootsCase struct {
+	*stability.Spectrum
+	caveat string
+}
+
+func newRootsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "roots TARGET",
+		Short: "List the least stable characteristic roots, with exact delays",
+		Example: `  fluidctl roots kelly --count 6
+  fluidctl roots emkc --rtt 2,7,11,20 --count 30 -o roots.png`,
+		Args: oneArgument(targetArgument),
+	}
+	target, out, overlay := newAnalysisTarget(cmd), newOutput(cmd, tableAndFigure...), addOverlayFlag(cmd)
+	count := cmd.Flags().Int("count", 10, "how many distinct roots: the `K` rightmost, or largest in discrete time")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *count < 1 {
+			return input.Errorf("--count must be positive, not %d", *count)
+		}
+		scenario, err := target.load(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		vary, err := parseOverlay(*overlay, scenario)
+		if err != nil {
+			return err
+		}
+		heading, err := variedHeading(scenario, vary)
+		if err != nil {
+			return err
+		}
+		cases, objects := make([]rootsCase, len(vary.values)), make([]rootsJSON, len(vary.values))
+		for i := range cases {
+			linear, caveat, err := linearizeCase(cmd, target, scenario, vary, i, "")
+			if err != nil {
+				return err
+			}
+			spectrum, err := stability.Roots(cmd.Context(), linear, stability.RootSettings{Count: *count})
+			if err != nil {
+				return err
+			}
+			cases[i] = rootsCase{spectrum, caveat}
+			objects[i] = cases[i].json(vary.caseValue(i))
+		}
+		return out.write(cmd, result{
+			summary: func(w io.Writer) {
+				fmt.Fprintln(w, heading)
+				for i, c := range cases {
+					fmt.Fprintln(w)
+					if vary.name != "" {
+						fmt.Fprintln(w, vary.label(vary.values[i]))
+					}
+					c.summarise(w, *count)
+				}
+			},
+			json:   overlayJSON(vary, objects),
+			csv:    func(table *csvWriter) error { return writeRoots(table, vary, cases) },
+			figure: func() (plots.Figure, error) { return rootsFigure(scenario.Name(), vary, cases), nil },
+		})
+	}
+	return cmd
+}
+
+func (c rootsCase) json(value *number) rootsJSON {
+	e := c.Evidence
+	j := rootsJSON{
+		Value: value, Verdict: c.Verdict, Reason: c.Reason, Caveat: c.caveat,
+		UnstableRoots: c.UnstableRoots, MarginalRoots: c.MarginalRoots, Roots: []rootJSON{},
+		Evidence: rootEvidenceJSON{number(e.Left), number(e.Right), number(e.Height), e.Winding, e.Located},
+	}
+	if c.Discrete {
+		j.SpectralRadius = new(number(c.Radius()))
+	} else {
+		j.SpectralAbscissa = new(number(c.Abscissa))
+	}
+	for _, r := range c.Roots {
+		j.Roots = append(j.Roots, rootJSON{number(real(r.Value)), number(imag(r.Value)), r.Multiplicity, number(r.Residual), number(r.Rate), number(r.Frequency)})
+	}
+	return j
+}
+
+func (c rootsCase) summarise(out io.Writer, asked int) {
+	if len(c.Roots) > 0 {
+		w := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
+		if fmt.Fprint(w, "real\timaginary\t"); c.Discrete {
+			fmt.Fprint(w, "modulus\t")
+		}
+		fmt.Fprintln(w, "multiplicity\tresidual\t")
+		for _, r := range c.Roots {
+			imaginary := "0"
+			if imag(r.Value) != 0 {
+				imaginary = fmt.Sprintf("±%.10g", imag(r.Value))
+			}
+			if fmt.Fprintf(w, "%.10g\t%s\t", real(r.Value), imaginary); c.Discrete {
+				fmt.Fprintf(w, "%.10g\t", math.Exp(r.Rate))
+			}
+			fmt.Fprintf(w, "%d\t%.0e\t\n", r.Multiplicity, r.Residual)
+		}
+		_ = w.Flush()
+	}
+	switch {
+	case len(c.Roots) == asked || c.Reason != "":
+	case c.Discrete:
+		fmt.Fprintln(out, "No other roots can be told from z = 0.")
+	default:
+		fmt.Fprintln(out, "No other roots were found.")
+	}
+	fmt.Fprintf(out, "\nLinearisation: %s\n", c.Verdict)
+	switch e := c.Evidence; {
+	case c.Verdict == stability.Inconclusive || c.UnstableRoots > e.Winding:
+	case e.Winding == 0:
+		fmt.Fprintln(out, "  A count over the whole region where an unstable root could lie finds none.")
+	default:
+		fmt.Fprintf(out, "  Unstable roots: %d; on the boundary: %d. The winding number of a region that holds them all is %d, and %d were located.\n",
+			c.UnstableRoots, c.MarginalRoots, e.Winding, e.Located)
+	}
+	if c.Reason != "" {
+		fmt.Fprintf(out, "  %s\n", sentence(c.Reason))
+	}
+	printCaveat(out, c.caveat)
+}
+
+func writeRoots(table *csvWriter, vary varied, cases []rootsCase) error {
+	vary.startHeader(table).text("re", "im", "multiplicity", "residual", "rate", "frequency").endRow()
+	for i, c := range cases {
+		for _, r := range c.Roots {
+			vary.startRow(table, i).numbers(real(r.Value), imag(r.Value), float64(r.Multiplicity), r.Residual, r.Rate, r.Frequency).endRow()
+		}
+	}
+	return nil
+}
+
+func rootsFigure(name string, vary varied, cases []rootsCase) plots.Roots {
+	figure := plots.Roots{Title: "Characteristic roots of " + name, Discrete: cases[0].Discrete}
+	for i, c := range cases {
+		set := plots.RootSet{Name: vary.label(vary.values[i])}
+		for _, r := range c.Roots {
+			set.Roots, set.Multiplicity = append(set.Roots, r.Value), append(set.Multiplicity, r.Multiplicity)
+		}
+		figure.Sets = append(figure.Sets, set)
+	}
+	return figure
+}

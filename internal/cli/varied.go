@@ -1,0 +1,217 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/internal/units"
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/plots"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+// varied is one --vary flag: a list of values, or the two ends of a range, in base units.
+type varied struct {
+	name    string
+	values  []float64
+	isRange bool
+	whole   bool
+	unit    models.Unit // as written
+}
+
+// parseVaried reads NAME=LO..HI or NAME=A,B,C. With no scenario the values are those of a --loop.
+func parseVaried(text string, scenario *models.Scenario) (v varied, err error) {
+	place := input.Place{File: "--vary " + text}
+	name, list, found := strings.Cut(text, "=")
+	if v.name = strings.TrimSpace(name); !found || v.name == "" {
+		return v, place.Errorf("write NAME=LO..HI")
+	}
+	items := strings.Split(list, ",")
+	if v.isRange = strings.Contains(list, ".."); v.isRange {
+		if items = strings.Split(list, ".."); len(items) != 2 || strings.Contains(list, "...") {
+			return v, place.Errorf("write a range as LO..HI")
+		}
+	}
+	v.unit = models.Unit{Size: 1}
+	if scenario != nil {
+		kind, err := scenario.KindOf(v.name)
+		if err != nil {
+			return v, err
+		}
+		v.unit = scenario.Unit(kind)
+		v.whole = scenario.Model().Network && v.name == "flows" || scenario.Model().Discrete && kind == models.Time
+	}
+	parse := func(text string) (float64, error) {
+		if scenario == nil {
+			return parseLoopValue("--vary "+v.name, text)
+		}
+		return scenario.ParseValue(v.name, text)
+	}
+	v.values = make([]float64, len(items))
+	for i, item := range slices.Backward(items) {
+		if v.values[i], err = parse(item); err != nil {
+			return v, err
+		}
+		if written, _ := units.Parse(item); written.Unit.Symbol != "" && scenario != nil {
+			v.unit.Symbol = written.Unit.Symbol
+			if v.unit.Size, err = parse("1 " + written.Unit.Symbol); err != nil {
+				return v, err
+			}
+		}
+	}
+	if v.isRange && !(v.values[0] < v.values[1]) {
+		return v, place.Errorf("the range must rise; if it has a unit, write that at both ends")
+	}
+	return v, nil
+}
+
+// parseLoopValue reads a parameter of a --loop, which may be a time.
+func parseLoopValue(what, text string) (float64, error) {
+	value, err := units.Parse(text)
+	if err != nil {
+		return 0, input.Errorf("%s=%s: %v", what, text, err)
+	}
+	return units.Scale{PacketBytes: units.DefaultPacketBytes}.Base(value), nil
+}
+
+func (v varied) variation() (stability.Variation, error) {
+	if !v.isRange {
+		return stability.Variation{}, input.Errorf("--vary %s needs a range here, as in %s=LO..HI", v.name, v.name)
+	}
+	return stability.Variation{Name: v.name, Low: v.values[0], High: v.values[1]}, nil
+}
+
+func (v varied) show(value float64, digits int) string {
+	return strings.TrimSpace(fmt.Sprintf("%.*g %s", digits, value/v.unit.Size, v.unit.Symbol))
+}
+
+func (v varied) axis(used stability.Variation) plots.Axis {
+	return plots.Axis{Label: v.name, Unit: v.unit.Symbol, UnitSize: v.unit.Size, Log: used.Log}
+}
+
+// label names one case of an overlay, and is empty where nothing is varied.
+func (v varied) label(value float64) string {
+	if v.name == "" {
+		return ""
+	}
+	return v.name + " = " + v.show(value, 6)
+}
+
+const (
+	overlaidFromRange = 5
+	mostOverlaid      = 50
+)
+
+func addOverlayFlag(cmd *cobra.Command) *[]string {
+	return cmd.Flags().StringArray("vary", nil, "overlay several values: `NAME=A,B,C`, or NAME=LO..HI for five")
+}
+
+// parseOverlay reads the --vary of a command that overlays cases. Without one there is a single case, of no name.
+func parseOverlay(texts []string, scenario *models.Scenario) (varied, error) {
+	switch {
+	case len(texts) == 0:
+		return varied{values: []float64{math.NaN()}}, nil
+	case len(texts) > 1:
+		return varied{}, input.Errorf("this command takes one --vary, not %d", len(texts))
+	}
+	v, err := parseVaried(texts[0], scenario)
+	switch {
+	case err != nil:
+		return v, err
+	case len(v.values) > mostOverlaid:
+		return v, input.Errorf("--vary %s has %d values, and at most %d can be overlaid", v.name, len(v.values), mostOverlaid)
+	case v.isRange:
+		v.values = region.Range{Low: v.values[0], High: v.values[1], Whole: v.whole}.Values(overlaidFromRange)
+	}
+	return v, nil
+}
+
+// overlayJSON is the one case itself where nothing is varied, and otherwise a list of them.
+func overlayJSON[T any](v varied, cases []T) any {
+	if v.name == "" {
+		return cases[0]
+	}
+	return struct {
+		Vary  string `json:"vary"`
+		Cases []T    `json:"cases"`
+	}{v.name, cases}
+}
+
+// caseValue is a case's "value" in JSON.
+func (v varied) caseValue(i int) *number {
+	if v.name == "" {
+		return nil
+	}
+	return new(number(v.values[i]))
+}
+
+// startHeader and startRow put the varied value, if any, in a table's first column.
+func (v varied) startHeader(table *csvWriter) *csvWriter {
+	if v.name != "" {
+		table.text(v.name)
+	}
+	return table
+}
+
+func (v varied) startRow(table *csvWriter, i int) *csvWriter {
+	if v.name != "" {
+		table.numbers(v.values[i])
+	}
+	return table
+}
+
+// linearizeCase returns the linearisation in case i of an overlay, and why it may not decide.
+func linearizeCase(cmd *cobra.Command, target *target, scenario *models.Scenario, v varied, i int, expose string) (linear *models.Linear, caveat string, err error) {
+	where := ""
+	if v.name != "" {
+		if scenario, err = scenario.WithValue(v.name, v.values[i]); err != nil {
+			return nil, "", err
+		}
+		where = "at " + v.label(v.values[i]) + ", "
+	}
+	system, err := target.system(scenario, expose)
+	if err != nil {
+		return nil, "", err
+	}
+	equilibrium, err := stability.FindEquilibrium(cmd.Context(), system, stability.EquilibriumSettings{})
+	switch {
+	case err != nil:
+		return nil, "", fmt.Errorf("%s%w", where, err)
+	case equilibrium.Linear == nil:
+		return nil, "", fmt.Errorf("%sthere is no linearisation: %s; stability-check decides by simulation", where, equilibrium.Caveat)
+	case equilibrium.Degenerate:
+		caveat = "the equilibrium is a multiple one, or one of a continuum"
+	}
+	return equilibrium.Linear, cmp.Or(equilibrium.Caveat, caveat), nil
+}
+
+// variedHeading says what was analysed, and that the values shown for the varied names were replaced.
+func variedHeading(scenario *models.Scenario, vary ...varied) (string, error) {
+	d, err := newDisplay(scenario)
+	if err != nil {
+		return "", err
+	}
+	heading := d.heading()
+	for _, v := range vary {
+		if v.name == "" {
+			continue
+		}
+		listed := false
+		for _, parameter := range scenario.Model().Parameters {
+			if parameter.Name == v.name {
+				heading, listed = strings.Replace(heading, " "+v.name+" = "+parameter.Value, " "+v.name+" varied", 1), true
+			}
+		}
+		if !listed {
+			heading += "\n  but with " + v.name + " varied"
+		}
+	}
+	return heading, nil
+}

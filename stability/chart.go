@@ -1,0 +1,123 @@
+package stability
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/fluidctl/fluidctl/internal/expr"
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/models"
+)
+
+// ChartSettings tune Chart.
+type ChartSettings struct {
+	X, Y Variation
+	// Time is as in models.SystemSettings.
+	Time *float64
+	// Grid is the number of values along X and along Y. The default is 41, or as few as 9 for a costly system.
+	Grid [2]int
+	// Simulate, unless nil, also judges the nonlinear model by Disturb with these settings, on a grid
+	// of SimulatedGrid values. The default for that is 21.
+	Simulate      *DisturbSettings
+	SimulatedGrid [2]int
+	// Progress, if set, is called with the fraction done, from any goroutine.
+	Progress func(fraction float64)
+}
+
+// SampleGrid holds Samples[j*len(X)+i] for the values X[i] and Y[j].
+type SampleGrid struct {
+	X, Y    []float64
+	Samples []Sample
+}
+
+// Polyline is a line through the points (X[i], Y[i]).
+type Polyline struct{ X, Y []float64 }
+
+// StabilityChart is the stability of a scenario in the plane of two values.
+type StabilityChart struct {
+	X, Y Variation // as they were used
+	// Linearized holds the verdict and the dominant root of the linearisation.
+	Linearized SampleGrid
+	// Edge parts the unstable linearisations from the others. Its points are refined to 1e-5 of a cell; between
+	// whole numbers they lie halfway.
+	Edge []Polyline
+	// Simulated holds only verdicts, of the nonlinear model. It is empty unless it was asked for.
+	Simulated SampleGrid
+}
+
+const mostGridLines = 1000
+
+// Chart maps where a scenario is stable in the plane of two values, on all cores. The equilibrium is
+// found anew at each point. An island smaller than a cell can be missed.
+func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSettings) (*StabilityChart, error) {
+	for _, n := range append(settings.Grid[:], settings.SimulatedGrid[:]...) {
+		if n < 0 || n == 1 || n > mostGridLines {
+			return nil, input.Errorf("a grid has from 2 to %d values each way, not %d", mostGridLines, n)
+		}
+	}
+	if expr.CanonicalName(settings.X.Name) == expr.CanonicalName(settings.Y.Name) {
+		return nil, input.Errorf("a chart needs two different values to vary, not %s twice", settings.X.Name)
+	}
+	linearShare := 1.0
+	if d := settings.Simulate; d != nil {
+		if linearShare = 0.2; !(d.Size >= 0) || math.IsInf(d.Size, 0) || d.Trials < 0 {
+			return nil, input.Errorf("a disturbance needs a positive size and number of trials")
+		}
+	}
+	family := scenarioFamily{scenario, settings.Time, []Variation{settings.X, settings.Y}}
+	if err := family.settle(ctx); err != nil {
+		return nil, err
+	}
+	chart := &StabilityChart{X: family.vary[0], Y: family.vary[1]}
+	plane, err := region.Map(ctx, func(ctx context.Context, x, y float64) (region.Member, error) {
+		return family.member(ctx, x, y)
+	}, [2]region.Range{chart.X.span(), chart.Y.span()}, settings.Grid, region.Stage(settings.Progress, 0, linearShare))
+	if err != nil {
+		return nil, err
+	}
+	chart.Linearized = SampleGrid{X: plane.X, Y: plane.Y}
+	for _, p := range plane.Points {
+		chart.Linearized.Samples = append(chart.Linearized.Samples, newSample(p))
+	}
+	for _, points := range plane.Edge {
+		var line Polyline
+		for _, p := range points {
+			line.X, line.Y = append(line.X, p[0]), append(line.Y, p[1])
+		}
+		chart.Edge = append(chart.Edge, line)
+	}
+	if settings.Simulate == nil {
+		err = undecidedThroughout(plane.Points)
+	} else {
+		grid := &chart.Simulated
+		grid.X = chart.X.span().Values(cmp.Or(settings.SimulatedGrid[0], min(21, len(plane.X))))
+		grid.Y = chart.Y.span().Values(cmp.Or(settings.SimulatedGrid[1], min(21, len(plane.Y))))
+		grid.Samples = make([]Sample, len(grid.X)*len(grid.Y))
+		err = region.Each(ctx, plane.Workers, len(grid.Samples), region.Stage(settings.Progress, linearShare, 1), func(k int) {
+			verdict := family.disturb(ctx, *settings.Simulate, grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)])
+			grid.Samples[k] = Sample{Verdict: verdict, Rate: math.NaN(), Frequency: math.NaN()}
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return chart, nil
+}
+
+func (f scenarioFamily) disturb(ctx context.Context, settings DisturbSettings, values ...float64) Verdict {
+	system, err := f.system(values...)
+	if err != nil {
+		return Inconclusive
+	}
+	equilibrium, err := FindEquilibrium(ctx, system, EquilibriumSettings{})
+	if err != nil {
+		return Inconclusive
+	}
+	disturbance, err := Disturb(ctx, system, equilibrium.State, settings)
+	if err != nil {
+		return Inconclusive
+	}
+	return disturbance.Verdict
+}

@@ -25,7 +25,7 @@ func TestTickLabels(t *testing.T) {
 		scale scale
 		want  string
 	}{
-		{scale{Axis: Axis{Min: 0, Max: 0.3}}, "0 0.1 0.2 0.3 "},
+		{scale{Axis: Axis{Min: 0, Max: 0.3}}, "0 0.05 0.10 0.15 0.20 0.25 0.30 "},
 		{scale{Axis: Axis{Min: -1e-4, Max: 1e-4, Unit: "s"}}, "−100 −50 0 50 100 ×10⁻⁶ s"},
 		{scale{Axis: Axis{Min: 0, Max: 12500, Label: "rate", Unit: "Mb/s", UnitSize: 125}}, "0 20 40 60 80 100 rate (Mb/s)"},
 		{scale{Axis: Axis{Min: 1e-4, Max: 1, Log: true}}, "10⁻⁴ 10⁻³ 10⁻² 10⁻¹ 10⁰ "},

@@ -1,0 +1,31 @@
+version: 1
+about: Window AIMD as in TCP Reno, a sawtooth against a drop-tail buffer
+source: Zhang 2008, equations 12 to 18
+# A link loses packets while its buffer is full and its load is above capacity. A flow
+# hears of it after the queue and the way back, and backs off at most once in a round trip.
+# Without a buffer size there is no loss, and the window grows as the square root of time.
+time: continuous
+parameters:
+  alpha: {value: 1, kind: size, about: added to the window in a round trip}
+  beta: {value: 0.5, kind: number, about: the share of the window that is kept after a loss}
+flow:
+  define:
+    q: route_sum(queue(t)/capacity)
+  states:
+    w: {history: 2, min: 0, derivative: alpha/(rtt + q)}
+    deaf:
+      about: the time for which losses still belong to the last back-off
+      kind: time
+      history: -rtt
+      min: -rtt
+      derivative: -1
+  events:
+    - when: route_max(overflow(t - backward - q)) > 0 and deaf < 0
+      set: {w: beta*w, deaf: 1.01*(rtt + q)}
+  rate: w/(rtt + q)
+link:
+  define:
+    overflow: min(queue/buffer - 0.9999, load/capacity - 1)
+  states:
+    queue: {history: 0, min: 0, max: buffer, derivative: load - capacity}
+network: {flows: 2, capacity: 10 Mb/s, buffer: 50 pkt, rtt: 60 ms}

@@ -1,0 +1,31 @@
+version: 1
+about: Scalable TCP, whose window grows and shrinks by fixed factors
+source: Zhang 2008, equation 22
+# A link loses packets while its buffer is full and its load is above capacity. A flow
+# hears of it after the queue and the way back, and backs off at most once in a round trip.
+# Flows that lose together keep the ratio of their windows, so they do not become fair.
+time: continuous
+parameters:
+  alpha: {value: 0.01, kind: number, about: added to the window for each acknowledgement}
+  beta: {value: 0.875, kind: number, about: the share of the window that is kept after a loss}
+flow:
+  define:
+    q: route_sum(queue(t)/capacity)
+  states:
+    w: {history: max(fair_share*rtt/2, 1), min: 1, derivative: alpha*w/(rtt + q)}
+    deaf:
+      about: the time for which losses still belong to the last back-off
+      kind: time
+      history: -rtt
+      min: -rtt
+      derivative: -1
+  events:
+    - when: route_max(overflow(t - backward - q)) > 0 and deaf < 0
+      set: {w: beta*w, deaf: 1.01*(rtt + q)}
+  rate: w/(rtt + q)
+link:
+  define:
+    overflow: min(queue/buffer - 0.9999, load/capacity - 1)
+  states:
+    queue: {history: 0, min: 0, max: buffer, derivative: load - capacity}
+network: {flows: 2, capacity: 10 Mb/s, buffer: 50 pkt, rtt: 60 ms}

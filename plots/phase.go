@@ -10,6 +10,8 @@ import (
 type Phase struct {
 	Title string
 	X, Y  Axis
+	// EqualScales makes a unit as long on both axes, so that y = x runs at 45°.
+	EqualScales bool
 	// Trajectories get direction arrows and a ring at the start. Those with
 	// names are coloured in order along a ramp; the others share one colour.
 	Trajectories []Series
@@ -26,13 +28,22 @@ type Arrow struct{ X, Y, DX, DY float64 }
 
 func (p Phase) compose() (*page, error) {
 	f := newFrame(p.X, p.Y)
-	f.noGrid = len(p.Field) > 0
+	f.noGrid, f.equal = len(p.Field) > 0, p.EqualScales
 	f.add(field(p.Field))
 	var names, guides nameOrder
 	for _, t := range p.Trajectories {
 		if t.Name != "" {
 			names.index(t.Name)
 		}
+	}
+	for _, bound := range p.Bounds {
+		f.add(rule{bound, guidePen(guides.index(bound.Name)), true})
+	}
+	for _, guide := range p.Guides {
+		if err := sameLength(guide.Name, len(guide.X), len(guide.Y)); err != nil {
+			return nil, err
+		}
+		f.add(curve{name: guide.Name, x: guide.X, y: guide.Y, pen: guidePen(guides.index(guide.Name)), passive: true})
 	}
 	var starts []mark
 	for _, t := range p.Trajectories {
@@ -55,18 +66,12 @@ func (p Phase) compose() (*page, error) {
 			starts = append(starts, pointAt("", t.X[0], t.Y[0], ring, pen.Color, 1.9))
 		}
 	}
-	for _, bound := range p.Bounds {
-		f.add(rule{bound, guidePen(guides.index(bound.Name)), true})
-	}
-	for _, guide := range p.Guides {
-		if err := sameLength(guide.Name, len(guide.X), len(guide.Y)); err != nil {
-			return nil, err
-		}
-		f.add(curve{name: guide.Name, x: guide.X, y: guide.Y, pen: guidePen(guides.index(guide.Name)), passive: true})
-	}
 	f.add(starts...)
 	for _, m := range p.Markers {
 		f.add(pointAt(m.Name, m.X, m.Y, target, vermilion, 3))
+	}
+	if p.EqualScales {
+		return single(p.Title, f, 4.6, 1), nil
 	}
 	return single(p.Title, f, 5.2, 0.76), nil
 }

@@ -2,4 +2,4 @@ package cli
 
 import "github.com/spf13/cobra"
 
-func figureCommands() []*cobra.Command { return nil }
+func figureCommands() []*cobra.Command { return []*cobra.Command{newPhaseCommand()} }

@@ -33,7 +33,7 @@ type channelJSON struct {
 }
 
 type marginsJSON struct {
-	Value *number `json:"value,omitempty"`
+	Value            *number           `json:"value,omitempty"`
 	Verdict          stability.Verdict `json:"verdict"`
 	UnstableRoots    number            `json:"unstable_roots"`
 	Reason           string            `json:"reason,omitempty"`

@@ -11,10 +11,25 @@ import (
 	"github.com/fluidctl/fluidctl/plots"
 )
 
-// figureTitle says what was run, without the parameters.
-func (d display) figureTitle() string {
-	title, _, _ := strings.Cut(d.heading(), "\n")
-	return title
+// figureTitle gives the network or, for a plain model, its parameters. It says nothing of those that the figure varies.
+func (d display) figureTitle(varied ...string) string {
+	const mostParameters = 5
+	model := d.scenario.Model()
+	var settings []string
+	for _, parameter := range model.Parameters {
+		at := slices.IndexFunc(varied, func(name string) bool { return expr.CanonicalName(name) == expr.CanonicalName(parameter.Name) })
+		if at < 0 {
+			settings = append(settings, quantityLabel(parameter.Name, models.Plain)+" = "+parameter.Value)
+		}
+	}
+	switch onlyParameters := len(model.Parameters)-len(settings) == len(varied); {
+	case model.Network && onlyParameters:
+		title, _, _ := strings.Cut(d.heading(), "\n")
+		return title
+	case len(settings) == 0 || len(settings) > mostParameters:
+		return d.scenario.Name()
+	}
+	return d.scenario.Name() + ": " + strings.Join(settings, ", ")
 }
 
 // axis labels a quantity, or an expression of quantities, in the user's unit.

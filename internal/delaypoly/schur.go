@@ -19,7 +19,7 @@ type Tester struct {
 	a, expanded []float64
 	n           int
 	powers      []int
-	polynomial  []float64
+	polynomial  []float64 // zero between calls
 }
 
 // Load selects the n×n matrix a, stored by rows, which must not change while it is tested.
@@ -40,17 +40,34 @@ func (t *Tester) Stable(delays []int) bool {
 	if t.n > largestExpanded {
 		return schurCohn(t.interpolate(delays, degree))
 	}
-	t.polynomial = slices.Grow(t.polynomial[:0], degree+1)[:degree+1]
-	clear(t.polynomial)
-	t.polynomial[0] = 1
+	if len(t.polynomial) <= degree {
+		t.polynomial = make([]float64, 2*degree)
+	}
+	p, powers := t.polynomial[:degree+1], t.powers
+	p[0] = 1
 	for i, delay := range delays {
-		for members := range 1 << i {
-			power := t.powers[members] + delay
-			t.powers[1<<i|members] = power
-			t.polynomial[power] += t.expanded[1<<i|members]
+		half := 1 << i
+		for members, power := range powers[:half] {
+			powers[half+members] = power + delay
+			p[power+delay] += t.expanded[half+members]
 		}
 	}
-	return schurCohn(t.polynomial)
+	// The first step of schurCohn fills no gap in a sparse polynomial, and is often the last.
+	if inner := powers[1 : len(powers)-1]; len(inner) < degree {
+		reflection, rest := p[degree], 0.0
+		for _, power := range inner {
+			rest += math.Abs(p[power] - reflection*p[degree-power])
+		}
+		if rest < 1-reflection*reflection {
+			for _, power := range powers {
+				p[power] = 0
+			}
+			return true
+		}
+	}
+	stable := schurCohn(p)
+	clear(p)
+	return stable
 }
 
 // interpolate recovers the polynomial in 1/z from its values round the unit circle.

@@ -3,19 +3,19 @@ package matrixfile
 import (
 	"encoding/json"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/internal/table"
 	"github.com/fluidctl/fluidctl/linalg"
 )
 
 var (
-	jsonObject = regexp.MustCompile(`^(?:\[\s*)?\{\s*"`)
-	jsonRows   = regexp.MustCompile(`^\[\s*\[`)
+	jsonObject = lazy.Regexp(`^(?:\[\s*)?\{\s*"`)
+	jsonRows   = lazy.Regexp(`^\[\s*\[`)
 )
 
 // members returns the keys and values of a valid JSON object, or the values of an array, in order.
@@ -46,7 +46,7 @@ func (r *reader) json(text string) (*mat.Dense, error) {
 	if len(values) > linalg.MaxOrder {
 		return nil, r.errorf(0, "the matrix has more than the limit of %d rows and columns", linalg.MaxOrder)
 	}
-	if lists := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return !jsonRows.MatchString(value) }); len(lists) == 1 {
+	if lists := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return !jsonRows().MatchString(value) }); len(lists) == 1 {
 		before, _, _ := strings.Cut(text, lists[0])
 		return r.literal(strings.Repeat("\n", strings.Count(before, "\n")) + lists[0])
 	} else if len(lists) > 1 || slices.ContainsFunc(values, func(value string) bool { return value[0] != '{' }) {

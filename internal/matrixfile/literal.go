@@ -1,7 +1,6 @@
 package matrixfile
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -9,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/internal/table"
 	"github.com/fluidctl/fluidctl/linalg"
 )
@@ -19,16 +19,16 @@ const (
 )
 
 var (
-	literalStart = regexp.MustCompile(`^` + comments + assignment + `(?:[\w.]+\(\s*|[-+\d.eE/ ]+\*\s*|-)*(?:\[|\{\s*\{)`)
+	literalStart = lazy.Regexp(`^` + comments + assignment + `(?:[\w.]+\(\s*|[-+\d.eE/ ]+\*\s*|-)*(?:\[|\{\s*\{)`)
 	// literalOpening allows only the calls that leave a matrix as it is.
-	literalOpening = regexp.MustCompile(`^` + comments + assignment + `(?:(?:\w+\.)*(?i:array|asarray|matrix|mat|tensor|double|dataframe)\(\s*)*[\[{]`)
-	literalClosing = regexp.MustCompile(`^(?:[\s;,)]|dtype=[\w.'"]+|shape=\([\d, ]*\)|[#%][^\n]*)*`)
-	numpyScalar    = regexp.MustCompile(`(?:np|numpy)\.(?:float|int)\d*\(([^()\n]*)\)`)
-	tupleStart     = regexp.MustCompile(`^\([^()]*,`)
-	remark         = regexp.MustCompile(`(?m)[ \t]+(?:# |% )[^\n]*$|^\[\d+ rows x \d+ columns\]$`)
+	literalOpening = lazy.Regexp(`^` + comments + assignment + `(?:(?:\w+\.)*(?i:array|asarray|matrix|mat|tensor|double|dataframe)\(\s*)*[\[{]`)
+	literalClosing = lazy.Regexp(`^(?:[\s;,)]|dtype=[\w.'"]+|shape=\([\d, ]*\)|[#%][^\n]*)*`)
+	numpyScalar    = lazy.Regexp(`(?:np|numpy)\.(?:float|int)\d*\(([^()\n]*)\)`)
+	tupleStart     = lazy.Regexp(`^\([^()]*,`)
+	remark         = lazy.Regexp(`(?m)[ \t]+(?:# |% )[^\n]*$|^\[\d+ rows x \d+ columns\]$`)
 
-	rCall   = regexp.MustCompile(`^` + comments + assignment + `(?:structure|matrix)\(\s*c\(`)
-	rLayout = regexp.MustCompile(`^\)\s*,\s*(?:(?:dim|\.Dim)\s*=\s*c\(\s*(\d+)L?\s*,\s*(\d+)L?\s*\)(?s:.*)|(?:nrow\s*=\s*|ncol\s*=\s*)?(\d+)\s*(?:,\s*(?:nrow\s*=\s*|ncol\s*=\s*)?(\d+)\s*)?(?:,\s*byrow\s*=\s*(T|TRUE|F|FALSE)\s*)?)\)\s*$`)
+	rCall   = lazy.Regexp(`^` + comments + assignment + `(?:structure|matrix)\(\s*c\(`)
+	rLayout = lazy.Regexp(`^\)\s*,\s*(?:(?:dim|\.Dim)\s*=\s*c\(\s*(\d+)L?\s*,\s*(\d+)L?\s*\)(?s:.*)|(?:nrow\s*=\s*|ncol\s*=\s*)?(\d+)\s*(?:,\s*(?:nrow\s*=\s*|ncol\s*=\s*)?(\d+)\s*)?(?:,\s*byrow\s*=\s*(T|TRUE|F|FALSE)\s*)?)\)\s*$`)
 )
 
 // withoutRemarks removes comments that follow numbers, and the line on which pandas gives the size.
@@ -36,15 +36,15 @@ func withoutRemarks(text string) string {
 	if !strings.Contains(text, " #") && !strings.Contains(text, " %") && !strings.Contains(text, "columns]") {
 		return text
 	}
-	return remark.ReplaceAllString(text, "")
+	return remark().ReplaceAllString(text, "")
 }
 
 // literal reads rows in brackets: [1 2; 3 4], or [[1, 2], [3, 4]].
 func (r *reader) literal(text string) (*mat.Dense, error) {
 	if strings.Contains(text, "np.") || strings.Contains(text, "numpy.") {
-		text = numpyScalar.ReplaceAllString(text, "$1")
+		text = numpyScalar().ReplaceAllString(text, "$1")
 	}
-	opening := literalOpening.FindString(text)
+	opening := literalOpening().FindString(text)
 	if opening == "" {
 		return nil, r.errorf(0, "the brackets are part of an expression; work it out, and save the rows of numbers")
 	}
@@ -54,8 +54,8 @@ func (r *reader) literal(text string) (*mat.Dense, error) {
 			return nil, r.errorf(l.line, "row %d: %s", len(l.rows)+1, fault)
 		}
 	}
-	closing := literalClosing.FindString(l.rest)
-	if rest, line := l.rest[len(closing):], l.line+strings.Count(closing, "\n"); literalStart.MatchString(rest) {
+	closing := literalClosing().FindString(l.rest)
+	if rest, line := l.rest[len(closing):], l.line+strings.Count(closing, "\n"); literalStart().MatchString(rest) {
 		return nil, r.errorf(line, "a second matrix starts here; keep one matrix in a file")
 	} else if rest != "" {
 		rest, _, _ = strings.Cut(rest, "\n")
@@ -89,7 +89,7 @@ func (l *literal) next() (fault string) {
 		return "the closing bracket is missing"
 	case l.cells > mostCells:
 		return "the matrix has more than the limit of " + strconv.Itoa(linalg.MaxOrder) + " rows and columns"
-	case c == '[' || c == '{' || c == '(' && l.depth == 1 && !l.bare && tupleStart.MatchString(l.rest[:min(len(l.rest), 80)]):
+	case c == '[' || c == '{' || c == '(' && l.depth == 1 && !l.bare && tupleStart().MatchString(l.rest[:min(len(l.rest), 80)]):
 		if l.depth, l.nested = l.depth+1, true; l.depth > 2 {
 			return "the brackets are nested too deeply for a matrix"
 		}
@@ -133,9 +133,9 @@ func (l *literal) next() (fault string) {
 
 // rVector reads what R's dput prints, and matrix(c(…), nrow = n), both of which go by columns.
 func (r *reader) rVector(text string) (*mat.Dense, error) {
-	text = text[len(rCall.FindString(text)):]
+	text = text[len(rCall().FindString(text)):]
 	end := max(strings.IndexByte(text, ')'), 0)
-	layout := rLayout.FindStringSubmatch(text[end:])
+	layout := rLayout().FindStringSubmatch(text[end:])
 	if layout == nil {
 		return nil, r.errorf(0, "this R expression is not read; export the matrix with write.csv")
 	}

@@ -2,13 +2,13 @@ package matrixfile
 
 import (
 	"iter"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/internal/table"
 )
 
@@ -146,18 +146,18 @@ func (r *reader) list(text string, after int, l listing) (*mat.Dense, error) {
 }
 
 var (
-	octaveType = regexp.MustCompile(`(?m)^[#%] name: .*\n[#%] type: (?:global )?(?:float )?(.*)$`)
-	octaveSize = regexp.MustCompile(`(?m)^[#%] (rows|columns|nnz): (\d+)`)
+	octaveType = lazy.Regexp(`(?m)^[#%] name: .*\n[#%] type: (?:global )?(?:float )?(.*)$`)
+	octaveSize = lazy.Regexp(`(?m)^[#%] (rows|columns|nnz): (\d+)`)
 )
 
 // octave reads the text that Octave's save writes.
 func (r *reader) octave(text string) (*mat.Dense, error) {
-	types := octaveType.FindAllStringSubmatch(text, 2)
+	types := octaveType().FindAllStringSubmatch(text, 2)
 	if len(types) != 1 {
 		return nil, r.errorf(0, "the file holds several variables; save one matrix by name, as in: save -text a.txt A")
 	}
 	kind, declared := strings.TrimSpace(types[0][1]), map[string]int{"rows": 1, "columns": 1}
-	for _, match := range octaveSize.FindAllStringSubmatch(text, 3) {
+	for _, match := range octaveSize().FindAllStringSubmatch(text, 3) {
 		declared[match[1]], _ = strconv.Atoi(match[2])
 	}
 	if !slices.Contains([]string{"matrix", "scalar", "sparse matrix", "diagonal matrix"}, kind) || strings.Contains(text, "ndims:") {

@@ -3,20 +3,21 @@ package matrixfile
 import (
 	"encoding/binary"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
 const npyMagic = "\x93NUMPY"
 
 var (
-	npyType  = regexp.MustCompile(`'descr': *'([<>|=])(f[48]|[iu][1248]|b1)'`)
-	npyShape = regexp.MustCompile(`'shape': *\(([\d, L]*)\)`)
-	npyOrder = regexp.MustCompile(`'fortran_order': *True`)
+	npyType  = lazy.Regexp(`'descr': *'([<>|=])(f[48]|[iu][1248]|b1)'`)
+	npyShape = lazy.Regexp(`'shape': *\(([\d, L]*)\)`)
+	npyOrder = lazy.Regexp(`'fortran_order': *True`)
 )
 
 // npy reads what numpy.save writes.
@@ -33,7 +34,7 @@ func (r *reader) npy(data []byte) (*mat.Dense, error) {
 		return nil, cut
 	}
 	header, data := string(data[start:start+int(length)]), data[start+int(length):]
-	kind, shape := npyType.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+	kind, shape := npyType().FindStringSubmatch(header), npyShape().FindStringSubmatch(header)
 	if kind == nil || shape == nil {
 		return nil, r.errorf(0, "the .npy file does not hold plain real numbers (it may be complex); save an array of float64")
 	}
@@ -71,7 +72,7 @@ func (r *reader) npy(data []byte) (*mat.Dense, error) {
 			entries[k] = float64(bits)
 		}
 	}
-	if npyOrder.MatchString(header) {
+	if npyOrder().MatchString(header) {
 		a = mat.DenseCopyOf(a.T())
 	}
 	return a, r.finite(a)

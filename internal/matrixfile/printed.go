@@ -2,12 +2,12 @@ package matrixfile
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/internal/table"
 	"github.com/fluidctl/fluidctl/linalg"
 )
@@ -18,11 +18,11 @@ const (
 )
 
 var (
-	printedMark  = regexp.MustCompile(`(?m)^ *(?:` + columnsHeading + `|` + commonFactor + `) *$`)
-	blockHeading = regexp.MustCompile(`^(?:` + columnsHeading + `)$`)
-	factorLine   = regexp.MustCompile(`^(?:` + commonFactor + `)$`)
-	echoLine     = regexp.MustCompile(`^(?:>.*|[#%].*|[\w.]+ *=|Diagonal Matrix|)$`)
-	rRowLabel    = regexp.MustCompile(`^(?:\[\d+,\]|\pL[\pL\pN_.]*)$`)
+	printedMark  = lazy.Regexp(`(?m)^ *(?:` + columnsHeading + `|` + commonFactor + `) *$`)
+	blockHeading = lazy.Regexp(`^(?:` + columnsHeading + `)$`)
+	factorLine   = lazy.Regexp(`^(?:` + commonFactor + `)$`)
+	echoLine     = lazy.Regexp(`^(?:>.*|[#%].*|[\w.]+ *=|Diagonal Matrix|)$`)
+	rRowLabel    = lazy.Regexp(`^(?:\[\d+,\]|\pL[\pL\pN_.]*)$`)
 )
 
 // printed reads a matrix as the consoles of MATLAB, Octave and R show it: wide ones in
@@ -33,25 +33,25 @@ func (r *reader) printed(text string) (*mat.Dense, error) {
 	for content := range strings.Lines(text) {
 		line++
 		content = strings.TrimSpace(content)
-		if match := factorLine.FindStringSubmatch(content); match != nil {
+		if match := factorLine().FindStringSubmatch(content); match != nil {
 			var err error
 			if factor, err = table.ParseNumber(match[1] + match[2]); err != nil || len(rows) > 0 {
 				return nil, r.errorf(line, "this common factor is not a finite number above the first row")
 			}
 			continue
 		}
-		if blockHeading.MatchString(content) {
+		if blockHeading().MatchString(content) {
 			next, labelled = 0, content[0] == '['
 			continue
 		}
-		if echoLine.MatchString(content) {
+		if echoLine().MatchString(content) {
 			continue
 		}
 		if cells > mostCells || len(content) > maxSize/linalg.MaxOrder {
 			return nil, r.errorf(line, "the matrix has more than the limit of %d rows and columns", linalg.MaxOrder)
 		}
 		fields := strings.Fields(content)
-		if labelled && rRowLabel.MatchString(fields[0]) {
+		if labelled && rRowLabel().MatchString(fields[0]) {
 			fields = fields[1:]
 		}
 		if next == len(rows) {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/linalg"
 )
 
@@ -29,6 +30,8 @@ var unreadable = [][2]string{
 	{"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
 	{"\x1f\x8b", "compressed; unpack it first, or if it is R data, export it with write.csv"},
 }
+
+var codeFence = lazy.Regexp("(?m)^```\\w* *$")
 
 type reader struct {
 	name  string
@@ -56,6 +59,9 @@ func (r *reader) parse(data []byte) (*mat.Dense, error) {
 		}
 	}
 	text := input.Decode(data)
+	if strings.Contains(text, "```") {
+		text = codeFence().ReplaceAllString(text, "")
+	}
 	head := strings.TrimSpace(text)
 	head = head[:min(len(head), 1<<14)]
 	switch {
@@ -63,15 +69,15 @@ func (r *reader) parse(data []byte) (*mat.Dense, error) {
 		return nil, r.errorf(0, "this is a binary file, and not a .npy file; save the matrix as text")
 	case strings.HasPrefix(strings.ToLower(strings.TrimLeft(head, "%")), "matrixmarket"):
 		return r.market(text)
-	case octaveType.MatchString(head):
+	case octaveType().MatchString(head):
 		return r.octave(text)
-	case jsonObject.MatchString(head):
+	case jsonObject().MatchString(head):
 		return r.json(text)
-	case rCall.MatchString(head):
+	case rCall().MatchString(head):
 		return r.rVector(text)
-	case printedMark.MatchString(head):
+	case printedMark().MatchString(head):
 		return r.printed(text)
-	case literalStart.MatchString(head):
+	case literalStart().MatchString(head):
 		return r.literal(text)
 	}
 	a, err := r.table(text)

@@ -60,11 +60,12 @@ func (r *reader) table(text string) (*mat.Dense, error) {
 		return r.fill(nil, nil)
 	}
 	var header []string
-	for width := len(s.rows[len(s.rows)-1].Cells); len(s.rows) > 1 && s.heading(s.rows[0].Cells, width); s.rows = s.rows[1:] {
+	for ; len(s.rows) > 1 && s.heading(s.rows[0].Cells, s.rows[len(s.rows)-1].Cells); s.rows = s.rows[1:] {
 		header = s.rows[0].Cells
 	}
 	for !slices.ContainsFunc(s.rows, func(row table.Row) bool { return row.Cells[0] != "" }) {
 		s.dropColumn() // the matrix does not start in column A
+		header = header[min(len(header), 1):]
 	}
 	first, body := s.rows[0].Cells, s.rows[1:]
 	n, width := len(s.rows), len(s.rows[len(s.rows)-1].Cells)
@@ -74,7 +75,7 @@ func (r *reader) table(text string) (*mat.Dense, error) {
 		s.dropColumn()
 	case n > 1 && width == n-1 && counting(first, 0) && s.fractional():
 		s.rows, r.notes = body, append(r.notes, "the first row counts from 0, and was taken as the numbers of the columns")
-	case width == n+1 && len(header) == n+1 && header[0] == "", width == n+1 && len(header) == n && s.labels(s.rows), s.names(s.rows):
+	case width > 1 && len(header) >= width && header[0] == "" && (width == n+1 || s.labels(s.rows)), width == n+1 && len(header) == n && s.labels(s.rows), s.names(s.rows):
 		s.dropColumn()
 	case width == n+1 && s.labels(s.rows) && (s.fractional() || len(header) == n+1):
 		s.dropColumn()
@@ -89,7 +90,7 @@ func (s *sheet) text(cell string) bool {
 }
 
 // heading reports whether a row above the numbers is a title or a header.
-func (s *sheet) heading(cells []string, width int) bool {
+func (s *sheet) heading(cells, last []string) bool {
 	words := 0
 	for _, cell := range cells {
 		if cell == "" || s.text(cell) {
@@ -97,7 +98,8 @@ func (s *sheet) heading(cells []string, width int) bool {
 		}
 	}
 	// A title may hold a number, but does not start with one and is not laid out as a row.
-	return words == len(cells) || s.text(cells[0]) && !strings.ContainsAny(cells[0][:1], "+-.0123456789") && (len(cells) != width || words > 1)
+	return words == len(cells) || s.text(cells[0]) && !strings.ContainsAny(cells[0][:1], "+-.0123456789") &&
+		(len(cells) != len(last) || words > 1 && !s.text(last[0]))
 }
 
 // numberedHeader recognises column labels that are numbers, above rows that are labelled too.
@@ -112,7 +114,7 @@ func (s *sheet) numberedHeader(first []string, body []table.Row) bool {
 	if len(names) == len(first) { // with no corner cell, a ragged matrix looks much the same
 		return s.labels(body) && (counting(names, 0) || counting(names, 1) && s.fractional())
 	}
-	return s.labels(body) || slices.Equal(names, firstColumn(body))
+	return s.labels(body) && (counting(names, 0) || counting(names, 1)) || slices.Equal(names, firstColumn(body))
 }
 
 func firstColumn(rows []table.Row) []string {
@@ -125,8 +127,7 @@ func firstColumn(rows []table.Row) []string {
 
 // names reports whether every row starts with a word, and goes on.
 func (s *sheet) names(rows []table.Row) bool {
-	return !slices.ContainsFunc(rows, func(row table.Row) bool { return len(row.Cells) < 2 || !s.text(row.Cells[0]) }) &&
-		len(rows[0].Cells) != len(rows)
+	return !slices.ContainsFunc(rows, func(row table.Row) bool { return len(row.Cells) < 2 || !s.text(row.Cells[0]) })
 }
 
 // labels reports whether the first column names or counts the rows.

@@ -4,19 +4,20 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
 var (
-	errorCell = regexp.MustCompile(`^#(N/A|NV|DIV/0!|NUM!|VALUE!|REF!|NAME\?|NULL!)`)
+	errorCell = lazy.Regexp(`^#(N/A|NV|DIV/0!|NUM!|VALUE!|REF!|NAME\?|NULL!)`)
 	// A number such as 1,234 or 1.234 does not show whether its mark is decimal.
-	eitherWay     = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
-	grouped       = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+\.\d*|(\.\d{3})+,\d*|(,\d{3}){2,}|(\.\d{3}){2,}|([ ']\d{3})+([.,]\d*)?)$`)
-	leading       = regexp.MustCompile(`^[-+]?[\d.,]*\d`)
-	timesTen      = regexp.MustCompile(`^(\S+?) ?[×x·*] ?10(?:\^\{?([-+]?\d+)\}?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+))$`)
-	complexNumber = regexp.MustCompile(`^\(?[-+]?[\d.][-+\d.eE ]*[ij]\)?$`)
+	eitherWay     = lazy.Regexp(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	grouped       = lazy.Regexp(`^[-+]?[1-9]\d{0,2}((,\d{3})+\.\d*|(\.\d{3})+,\d*|(,\d{3}){2,}|(\.\d{3}){2,}|([ ']\d{3})+([.,]\d*)?)$`)
+	leading       = lazy.Regexp(`^[-+]?[\d.,]*\d`)
+	timesTen      = lazy.Regexp(`^(\S+?) ?[×x·*] ?10(?:\^\{?([-+]?\d+)\}?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+))$`)
+	complexNumber = lazy.Regexp(`^\(?[-+]?[\d.][-+\d.eE ]*[ij]\)?$`)
 
 	typography   = strings.NewReplacer("−", "-", "–", "-", "‐", "-", "‑", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'")
 	superscripts = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
@@ -32,9 +33,9 @@ func (t *Table) guessDecimal() byte {
 			if !strings.Contains(cell, ",") && (point || !strings.Contains(cell, ".")) {
 				continue
 			}
-			number := leading.FindString(typography.Replace(cell))
+			number := leading().FindString(typography.Replace(cell))
 			mark := strings.LastIndexAny(number, ".,")
-			if mark >= 0 && !eitherWay.MatchString(number) && strings.Count(number, number[mark:mark+1]) == 1 {
+			if mark >= 0 && !eitherWay().MatchString(number) && strings.Count(number, number[mark:mark+1]) == 1 {
 				point, comma = point || number[mark] == '.', comma || number[mark] == ','
 			}
 		}
@@ -53,8 +54,8 @@ func (t *Table) guessDecimal() byte {
 // Like Number's, its errors are worded to follow the name of the cell.
 func (t *Table) Plain(cell string) (string, error) {
 	cell = typography.Replace(cell)
-	number := leading.FindString(cell)
-	if grouped.MatchString(cell) {
+	number := leading().FindString(cell)
+	if grouped().MatchString(cell) {
 		number = cell
 	}
 	rest, mark := cell[len(number):], byte(0)
@@ -62,11 +63,11 @@ func (t *Table) Plain(cell string) (string, error) {
 		mark = number[last]
 	}
 	switch {
-	case eitherWay.MatchString(number) && mark == ',' && t.decimal == '.':
+	case eitherWay().MatchString(number) && mark == ',' && t.decimal == '.':
 		mark = 0
-	case eitherWay.MatchString(number) && (mark == '.' && t.decimal == ',' || mark == ',' && t.decimal == 0 && t.Delimiter != ';'):
+	case eitherWay().MatchString(number) && (mark == '.' && t.decimal == ',' || mark == ',' && t.decimal == 0 && t.Delimiter != ';'):
 		return "", fmt.Errorf("is %q, which could be a decimal or a number in the thousands; save the file with decimal points and no grouping", cell)
-	case !grouped.MatchString(number) && strings.Count(number, ",")+strings.Count(number, ".") > 1:
+	case !grouped().MatchString(number) && strings.Count(number, ",")+strings.Count(number, ".") > 1:
 		return cell, nil
 	}
 	return strings.Map(func(r rune) rune {
@@ -102,11 +103,11 @@ func ParseNumber(text string) (float64, error) {
 	switch {
 	case text == "":
 		return 0, errors.New("is empty")
-	case strings.EqualFold(text, "NA"), strings.EqualFold(text, "-nan"), text == "null", text == "None", errorCell.MatchString(text), err == nil && math.IsNaN(value):
+	case strings.EqualFold(text, "NA"), strings.EqualFold(text, "n/a"), strings.EqualFold(text, "-nan"), text == "null", text == "None", errorCell().MatchString(text), err == nil && math.IsNaN(value):
 		return 0, fmt.Errorf("is %s; every entry must be finite", excerpt(text))
 	case errors.Is(err, strconv.ErrRange), math.IsInf(value, 0), strings.TrimLeft(text, "+-−") == "∞":
 		return 0, fmt.Errorf("is %s, which is not finite as a 64-bit number", excerpt(text))
-	case err != nil && complexNumber.MatchString(text):
+	case err != nil && complexNumber().MatchString(text):
 		return 0, fmt.Errorf("is %s; complex numbers are not accepted", excerpt(text))
 	case err != nil:
 		return 0, fmt.Errorf("%w: %q", ErrNotNumber, excerpt(text))
@@ -124,7 +125,7 @@ func parseDecimal(text string) (float64, error) {
 
 func parseTypeset(text string) (float64, error) {
 	text = typography.Replace(text)
-	if match := timesTen.FindStringSubmatch(text); match != nil {
+	if match := timesTen().FindStringSubmatch(text); match != nil {
 		return parseDecimal(match[1] + "e" + match[2] + superscripts.Replace(match[3]))
 	}
 	text = strings.ReplaceAll(strings.ToLower(text), "d", "e")

@@ -6,12 +6,12 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
 // Table holds the rows that are not blank and not comments (after # or %).
@@ -28,18 +28,18 @@ type Row struct {
 }
 
 var (
-	excelHint = regexp.MustCompile(`^"?sep=([,;\t|])"?\n`)
-	quoted    = regexp.MustCompile(`"[^"]*"`)
+	excelHint = lazy.Regexp(`^"?sep=([,;\t|])"?\n`)
+	quoted    = lazy.Regexp(`"[^"]*"`)
 	// In "0,5 0,2" the commas are decimal marks.
-	spacedDecimals = regexp.MustCompile(`^\s*([^\s,]+\s+)*[^\s,]*\d,\d[^\s,]*(\s+[^\s,]*\d(,\d[^\s,]*)?)*\s*$`)
-	twoNumbers     = regexp.MustCompile(`\d +[-+−]?\d`)
+	spacedDecimals = lazy.Regexp(`^\s*([^\s,]+\s+)*[^\s,]*\d,\d[^\s,]*(\s+[^\s,]*\d(,\d[^\s,]*)?)*\s*$`)
+	twoNumbers     = lazy.Regexp(`\d +[-+−]?\d`)
 )
 
 // Split reads text, as from input.Decode. Name stands for it in messages. It refuses
 // a table of more than mostCells cells before it takes the memory for them.
 func Split(name, text string, mostCells int) (*Table, error) {
 	t := &Table{}
-	if hint := excelHint.FindStringSubmatch(text); hint != nil {
+	if hint := excelHint().FindStringSubmatch(text); hint != nil {
 		t.Delimiter, text = rune(hint[1][0]), text[len(hint[0])-1:]
 	}
 	text = withoutComments(text)
@@ -87,7 +87,7 @@ func blank(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\u
 func withoutComments(text string) string {
 	var kept strings.Builder
 	for line := range strings.Lines(text) {
-		if start := strings.TrimLeftFunc(line, blank); start == "" || (start[0] == '#' || start[0] == '%') && !errorCell.MatchString(start) {
+		if start := strings.TrimLeftFunc(line, blank); start == "" || (start[0] == '#' || start[0] == '%') && !errorCell().MatchString(start) {
 			line = "\n"
 		}
 		kept.WriteString(line)
@@ -115,7 +115,7 @@ func guessDelimiter(text string) rune {
 	for rest := text; rest != "" && len(lines) < 20; {
 		start := strings.LastIndexByte(rest, '\n')
 		if line := strings.TrimFunc(rest[start+1:], blank); line != "" {
-			lines = append(lines, quoted.ReplaceAllString(line[:min(len(line), 4096)], "q"))
+			lines = append(lines, quoted().ReplaceAllString(line[:min(len(line), 4096)], "q"))
 		}
 		rest = rest[:max(start, 0)]
 	}
@@ -129,12 +129,12 @@ func guessDelimiter(text string) rune {
 			case '\t': // a tab beside a comma is padding
 				return strings.Contains(strings.ReplaceAll(line, ",\t", ","), "\t")
 			case ',':
-				return strings.Contains(line, ",") && (!twoNumbers.MatchString(line) || !spacedDecimals.MatchString(line))
+				return strings.Contains(line, ",") && (!twoNumbers().MatchString(line) || !spacedDecimals().MatchString(line))
 			}
 			return strings.ContainsRune(line, delimiter)
 		})
 		// Commas may be decimal marks or part of a title, so a clear lead is needed to displace an earlier choice.
-		if found > most+most/2 && (found > count(twoNumbers.MatchString) || 2*found > len(lines) || len(lines) > 0 && strings.ContainsRune(lines[0], delimiter) && delimiter != ',') {
+		if found > most+most/2 && (found > count(twoNumbers().MatchString) || 2*found > len(lines) || len(lines) > 0 && strings.ContainsRune(lines[0], delimiter) && delimiter != ',') {
 			best, most = delimiter, found
 		}
 	}

@@ -50,6 +50,9 @@ type IndependenceSettings struct {
 	Present *Spectrum
 }
 
+// fewTerms is the size up to which the present roots cost less than a proof that is bound to fail.
+const fewTerms = 1000
+
 // DelayIndependence decides whether a linear system is stable for all constant lags. Yes comes
 // with certificates, and No with lags whose dominant root was computed; where neither is found
 // the answer is Unknown. The cost is linear in the number of flows.
@@ -58,6 +61,12 @@ func DelayIndependence(ctx context.Context, system *models.Linear, settings Inde
 		return nil, err
 	}
 	present := settings.Present
+	if present == nil && len(system.Terms) <= fewTerms {
+		var err error
+		if present, err = Dominant(ctx, system); err != nil {
+			return nil, err
+		}
+	}
 	if present != nil && present.Verdict == Unstable {
 		return ownWitness(system, present), nil
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -21,9 +23,11 @@ type wave struct {
 	counts      [mostSearchedLags]float64
 }
 
-// box is a range of frequency, at index 0, and of each lag's phase.
+// point is a frequency, at index 0, and a phase for each lag.
+type point [mostSearchedLags + 1]float64
+
 type box struct {
-	low, high [mostSearchedLags + 1]float64
+	low, high point
 	depth     int
 }
 
@@ -41,20 +45,26 @@ func (p *Part) SearchPhases(ctx context.Context) (Evidence, error) {
 	for k := range lags {
 		whole.high[k+1] = 2 * math.Pi
 	}
-	for pending := []box{whole}; len(pending) > 0; {
+	for pending, doubts := []box{whole}, 0; len(pending) > 0; {
 		if result.Boxes++; float64(result.Boxes*len(waves)) > searchWork || result.Boxes%1024 == 0 && ctx.Err() != nil {
 			return result, ctx.Err()
 		}
 		b := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
-		side, excluded := b.examine(waves, p.system.Discrete)
-		if excluded {
+		model := b.expand(waves, p.system.Discrete)
+		if model.excludesZero() {
 			continue
 		}
-		if side < 0 || b.depth == deepestSearch {
-			result.Frequency, result.Phases = (b.low[0]+b.high[0])/2, map[int]float64{}
+		side := floats.MaxIdx(model.influence[:])
+		zero, found := model.centre, model.influence[side] < 1e-9*model.size || b.depth == deepestSearch
+		// Halving alone would creep along the edge of the set of zeros.
+		if doubts++; !found && doubts%64 == 0 {
+			zero, found = model.descend(waves, p.system.Discrete)
+		}
+		if found {
+			result.Frequency, result.Phases = zero[0], map[int]float64{}
 			for k, lag := range lags {
-				result.Phases[lag] = (b.low[k+1] + b.high[k+1]) / 2
+				result.Phases[lag] = zero[k+1]
 			}
 			return result, nil
 		}
@@ -100,51 +110,76 @@ func (p *Part) waves() (waves []wave, lags []int) {
 	return waves, lags
 }
 
-// examine reports whether the function has no zero in the box. If it may, side is the one
-// to halve, or negative once the function is constant on the box to within rounding.
-func (b *box) examine(waves []wave, discrete bool) (side int, excluded bool) {
-	var (
-		centre, radius, influence [mostSearchedLags + 1]float64
-		slope                     [mostSearchedLags + 1]complex128
-		value                     complex128
-		size, remainder           float64
-	)
-	for k := range centre {
-		centre[k], radius[k] = (b.low[k]+b.high[k])/2, (b.high[k]-b.low[k])/2
+// taylor is the characteristic function on a box, to first order and with a bound on the rest.
+type taylor struct {
+	centre, radius point
+	value          complex128
+	slope          [len(point{})]complex128
+	remainder      float64
+	size           float64 // the sum of the terms' sizes
+	influence      point   // how far each side of the box can move the terms
+}
+
+func (b *box) expand(waves []wave, discrete bool) (t taylor) {
+	for k := range t.centre {
+		t.centre[k], t.radius[k] = (b.low[k]+b.high[k])/2, (b.high[k]-b.low[k])/2
 	}
 	for _, w := range waves {
 		angle, turn, power := 0.0, 0.0, float64(w.power)
 		for k, count := range w.counts {
-			angle, turn = angle+count*centre[k+1], turn+math.Abs(count)*radius[k+1]
+			angle, turn = angle+count*t.centre[k+1], turn+math.Abs(count)*t.radius[k+1]
 		}
 		// A term's length grows by at most the share growth, of which linear is of first order.
-		clockValue, change := band{discrete, centre[0], radius[0]}.power(w.power)
+		clockValue, change := band{discrete, t.centre[0], t.radius[0]}.power(w.power)
 		length, rate, linear, growth := modulus(clockValue), complex(0, -power), 0.0, 0.0
 		if discrete {
 			turn += change
 		} else {
-			rate, linear, growth = complex(power/centre[0], 0), power*radius[0]/centre[0], change/length
+			rate, linear, growth = complex(power/t.centre[0], 0), power*t.radius[0]/t.centre[0], change/length
 		}
 		term := clockValue * cmplx.Rect(w.coefficient, -angle)
 		length *= math.Abs(w.coefficient)
-		value, size = value+term, size+length
-		remainder += length * (max(growth-linear, 0) + growth*turn + turn*turn/2)
-		slope[0], influence[0] = slope[0]+rate*term, influence[0]+change*math.Abs(w.coefficient)
+		t.value, t.size = t.value+term, t.size+length
+		t.remainder += length * (max(growth-linear, 0) + growth*turn + turn*turn/2)
+		t.slope[0], t.influence[0] = t.slope[0]+rate*term, t.influence[0]+change*math.Abs(w.coefficient)
 		for k, count := range w.counts {
-			slope[k+1] += complex(0, -count) * term
-			influence[k+1] += length * math.Abs(count) * radius[k+1]
+			t.slope[k+1] += complex(0, -count) * term
+			t.influence[k+1] += length * math.Abs(count) * t.radius[k+1]
 		}
 	}
+	return t
+}
+
+func (t *taylor) excludesZero() bool {
 	// Only the change along the direction of the value can bring it to zero.
-	distance := modulus(value)
-	reach := remainder + 1e-13*size
-	for k := range slope {
-		if reach += math.Abs(real(slope[k]*cmplx.Conj(value))) / distance * radius[k]; influence[k] > influence[side] {
-			side = k
+	distance, reach := modulus(t.value), t.remainder+1e-13*t.size
+	for k, slope := range t.slope {
+		reach += math.Abs(real(slope*cmplx.Conj(t.value))) / distance * t.radius[k]
+	}
+	return distance > reach
+}
+
+// descend looks for a zero near the centre, by Newton steps of least length.
+func (t taylor) descend(waves []wave, discrete bool) (zero point, found bool) {
+	start := t.centre[0]
+	for range 12 {
+		if zero = t.centre; modulus(t.value) < 1e-10*t.size {
+			return zero, true
 		}
+		t.slope[0] *= complex(start, 0) // frequency moves in proportion to itself
+		var rr, ri, ii float64
+		for _, slope := range t.slope {
+			rr, ri, ii = rr+real(slope)*real(slope), ri+real(slope)*imag(slope), ii+imag(slope)*imag(slope)
+		}
+		x, y := (ii*real(t.value)-ri*imag(t.value))/(rr*ii-ri*ri), (rr*imag(t.value)-ri*real(t.value))/(rr*ii-ri*ri)
+		t.slope[0] *= complex(start, 0)
+		for k, slope := range t.slope {
+			zero[k] -= x*real(slope) + y*imag(slope)
+		}
+		if !(zero[0] > start/2 && zero[0] < 2*start) {
+			break
+		}
+		t = (&box{low: zero, high: zero}).expand(waves, discrete)
 	}
-	if influence[side] < 1e-9*size {
-		side = -1
-	}
-	return side, distance > reach
+	return zero, false
 }

@@ -67,6 +67,7 @@ func newRoot() *cobra.Command {
 	root.AddCommand(newModelsCommand(), newSimulateCommand(), newCheckCommand(), newJacobianCommand())
 	root.AddCommand(matrixCommands()...)
 	root.AddCommand(frequencyCommands()...)
+	root.AddCommand(newTuneCommand())
 	root.AddCommand(figureCommands()...)
 	return root
 }

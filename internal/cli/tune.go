@@ -1,0 +1,242 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+type tuneFlags struct {
+	vary, over  []string
+	delayMargin string
+	settings    stability.TuneSettings
+}
+
+func newTuneCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "tune TARGET --vary NAME=LO..HI",
+		Short: "Find the gains that decay fastest and keep a required margin, in the worst case",
+		Example: `  fluidctl tune kelly --vary kappa=0.5..20 --phase-margin 45
+  fluidctl tune reno-pi2 --vary alpha=0.01..1 --vary beta=0.1..10 --over flows=5..20 --over rtt=20ms..100ms --delay-margin 50ms`,
+		Args: oneArgument(targetArgument),
+	}
+	target, out := newAnalysisTarget(cmd), newOutput(cmd, ".csv")
+	var f tuneFlags
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.vary, "vary", nil, "a gain to choose: `NAME=LO..HI` (repeatable)")
+	flags.StringArrayVar(&f.over, "over", nil, "take the worst case over `NAME=LO..HI`, for flows, rtt, capacity or a parameter (repeatable)")
+	flags.IntVar(&f.settings.Samples, "samples", 0, "`N` values of each --over (default 17, fewer from three ranges on)")
+	flags.Float64Var(&f.settings.PhaseMarginDeg, "phase-margin", 0, "the least phase margin, in `DEGREES`")
+	flags.StringVar(&f.delayMargin, "delay-margin", "", "the least delay margin, a `TIME`")
+	flags.Float64Var(&f.settings.GainMargin, "gain-margin", 0, "the least gain margin, a `FACTOR` both upward and downward")
+	flags.StringVar(&f.settings.At, "at", "", "open the loop at the quantity `NAME` (default: the links' load)")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(f.vary) == 0 {
+			return input.Errorf("tune needs --vary NAME=LO..HI for each gain that it may choose")
+		}
+		s, err := loadRanges(cmd, target, args[0], slices.Concat(f.vary, f.over))
+		if err != nil {
+			return f.blameOver(err)
+		}
+		if err := f.complete(s); err != nil {
+			return err
+		}
+		var finish func()
+		f.settings.Progress, finish = startProgress(cmd, "tuning")
+		tuning, err := stability.Tune(cmd.Context(), s.scenario, f.settings)
+		if finish(); err != nil {
+			return err
+		}
+		return out.write(cmd, result{
+			summary: func(w io.Writer) { s.printTuning(w, tuning, f.settings) },
+			json:    newTuningJSON(tuning),
+			csv:     func(table *csvWriter) error { return writeTuning(table, tuning) },
+		})
+	}
+	return cmd
+}
+
+// blameOver names the right flag, since all ranges are read as if they came with --vary.
+func (f *tuneFlags) blameOver(err error) error {
+	for _, text := range f.over {
+		if name, _, _ := strings.Cut(text, "="); strings.HasPrefix(err.Error(), "--vary "+name) {
+			return input.Errorf("--over%s", strings.TrimPrefix(err.Error(), "--vary"))
+		}
+	}
+	return err
+}
+
+func (f *tuneFlags) complete(s rangeStudy) (err error) {
+	f.settings.Vary, f.settings.Over, f.settings.Time = s.ranges[:len(f.vary)], s.ranges[len(f.vary):], s.time
+	for i, v := range f.settings.Vary {
+		if s.scenario.Model().Network && (v.Name == "flows" || v.Name == "rtt") {
+			return input.Errorf("%s is not a gain; for the worst case over it, write --over %s", v.Name, f.vary[i])
+		}
+	}
+	if f.delayMargin != "" {
+		f.settings.DelayMargin, err = s.scenario.ParseQuantity("--delay-margin", f.delayMargin, models.Time)
+	}
+	return err
+}
+
+// tunedMeasure is one figure of a case, of which the least is the worst.
+type tunedMeasure struct {
+	key, label string
+	of         func(stability.TunedCase) float64
+}
+
+var tunedMeasures = []tunedMeasure{
+	{"decay_rate", "decay rate", func(c stability.TunedCase) float64 { return -c.Rate }},
+	{"phase_margin_deg", "phase margin", func(c stability.TunedCase) float64 { return c.PhaseMarginDeg }},
+	{"delay_margin", "delay margin", func(c stability.TunedCase) float64 { return c.DelayMargin }},
+	{"gain_margin", "gain margin", func(c stability.TunedCase) float64 { return c.GainMargin }},
+}
+
+// least returns the case with the least value, or one that has none.
+func (m tunedMeasure) least(cases []stability.TunedCase) stability.TunedCase {
+	least := cases[0]
+	for _, c := range cases {
+		if m.of(c) < m.of(least) || math.IsNaN(m.of(c)) {
+			least = c
+		}
+	}
+	return least
+}
+
+func namedValues(ranges []stability.Variation, values []float64) map[string]number {
+	named := map[string]number{}
+	for i, v := range ranges {
+		named[v.Name] = number(values[i])
+	}
+	return named
+}
+
+func newTuningJSON(t *stability.Tuning) map[string]any {
+	j := map[string]any{
+		"qualifies": t.Qualifies, "gains": nil, "cases": len(t.Cases),
+		"worst_case": namedValues(t.Over, t.Cases[t.Worst].Conditions),
+	}
+	// A script that forgets to look at "qualifies" must not pick up gains that do not.
+	if t.Qualifies {
+		j["gains"] = namedValues(t.Vary, t.Gains)
+	} else {
+		j["nearest"], j["reason"] = namedValues(t.Vary, t.Gains), t.Reason
+	}
+	for _, m := range tunedMeasures {
+		j[m.key] = number(m.of(m.least(t.Cases)))
+	}
+	if caveat := tuningCaveat(t); caveat != "" {
+		j["caveat"] = caveat
+	}
+	return j
+}
+
+func tuningCaveat(t *stability.Tuning) string {
+	if i := slices.IndexFunc(t.Cases, func(c stability.TunedCase) bool { return c.Caveat != "" }); i >= 0 {
+		return t.Cases[i].Caveat
+	}
+	return ""
+}
+
+func writeTuning(table *csvWriter, t *stability.Tuning) error {
+	for _, v := range slices.Concat(t.Vary, t.Over) {
+		table.text(v.Name)
+	}
+	table.text("verdict")
+	for _, m := range tunedMeasures {
+		table.text(m.key)
+	}
+	table.endRow()
+	for _, c := range t.Cases {
+		table.numbers(t.Gains...).numbers(c.Conditions...).text(string(c.Verdict))
+		for _, m := range tunedMeasures {
+			table.numbers(m.of(c))
+		}
+		table.endRow()
+	}
+	return nil
+}
+
+func labelValues(vary []varied, values []float64) string {
+	labels := make([]string, len(values))
+	for i, value := range values {
+		labels[i] = vary[i].label(value)
+	}
+	return strings.Join(labels, ", ")
+}
+
+func (s rangeStudy) printTuning(w io.Writer, t *stability.Tuning, asked stability.TuneSettings) {
+	where := func(c stability.TunedCase) string {
+		if len(t.Over) == 0 {
+			return ""
+		}
+		return " at " + labelValues(s.vary[len(t.Vary):], c.Conditions)
+	}
+	fmt.Fprintf(w, "%s\n\n", s.heading)
+	if t.Qualifies {
+		fmt.Fprintf(w, "Best gains: %s\n", labelValues(s.vary, t.Gains))
+	} else {
+		fmt.Fprintf(w, "No gains were found that qualify.\nNearest: %s\n  Even so%s, %s.\n", labelValues(s.vary, t.Gains), where(t.Cases[t.Worst]), t.Reason)
+	}
+	if len(t.Over) > 0 && t.Cases[t.Worst].Verdict != stability.Inconclusive {
+		fmt.Fprintf(w, "The worst of %d cases:\n", len(t.Cases))
+	}
+	d := display{scenario: s.scenario}
+	per := strings.Replace(growthUnit(s.scenario.Model().Discrete), "1/", " per ", 1)
+	shows := []func(float64) string{
+		func(rate float64) string { return fmt.Sprintf("%.5g%s", rate, per) },
+		func(degrees float64) string { return fmt.Sprintf("%.4g°", degrees) },
+		func(delay float64) string { return d.duration(threeDigits(delay)) },
+		func(factor float64) string { return fmt.Sprintf("%.4g", factor) },
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for i, required := range []float64{0, asked.PhaseMarginDeg, asked.DelayMargin, asked.GainMargin} {
+		m := tunedMeasures[i]
+		c := m.least(t.Cases)
+		text := "unlimited"
+		if math.IsNaN(m.of(c)) {
+			continue
+		} else if !math.IsInf(m.of(c), 1) {
+			text = shows[i](m.of(c)) + where(c)
+		}
+		if required > 0 {
+			text += " (required: " + shows[i](required) + ")"
+		}
+		fmt.Fprintf(table, "  %s\t%s\n", m.label, text)
+	}
+	_ = table.Flush()
+	if t.Qualifies {
+		printTunedUse(w, t)
+	}
+}
+
+func printTunedUse(w io.Writer, t *stability.Tuning) {
+	var settings []string
+	flags := ""
+	for i, v := range t.Vary {
+		if value := string(appendFloat(nil, t.Gains[i])); v.Name == "capacity" || v.Name == "buffer" {
+			flags += " --" + v.Name + " " + value
+		} else {
+			settings = append(settings, v.Name+"="+value)
+		}
+		if t.Gains[i] == v.Low || t.Gains[i] == v.High {
+			fmt.Fprintf(w, "%s is at an end of its range; a wider one may do better.\n", v.Name)
+		}
+	}
+	if caveat := tuningCaveat(t); caveat != "" {
+		fmt.Fprintf(w, "These figures are the linearisation's, which does not decide: %s.\nA simulation of the slowest such case converges.\n", caveat)
+	}
+	if len(settings) > 0 {
+		flags = " --set " + strings.Join(settings, ",") + flags
+	}
+	fmt.Fprintf(w, "\nTo use them:%s\n", flags)
+}

@@ -1,0 +1,172 @@
+// Package minimax finds the point of a box whose worst score over many cases is least.
+// Scores are only compared, so they may have kinks, cusps and cliffs.
+package minimax
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/optimize"
+)
+
+// Problem is posed on the unit box.
+type Problem struct {
+	Dimension int
+	// Cases is their number. The search begins with First, and takes in others as they prove worse.
+	Cases int
+	First []int
+	// Score is called from several goroutines. An error from it ends the search.
+	Score    func(ctx context.Context, point []float64, which int) (float64, error)
+	Progress func(fraction float64)
+}
+
+// Candidate is a point with its worst score.
+type Candidate struct {
+	Point []float64
+	Score float64
+}
+
+const (
+	samplesPerDimension = 32
+	descents            = 2
+	mostRestarts        = 6
+	// tolerance is the relative gain in the score that is worth more work.
+	tolerance  = 1e-4
+	mostRounds = 12
+)
+
+// Solve samples the box, descends from the best samples, and tries the result on every case.
+// It is deterministic. The score that it returns is the worst over all cases.
+func Solve(ctx context.Context, p Problem) (Candidate, error) {
+	samples, active, added := spread(p.Dimension), slices.Clone(p.First), p.First
+	best := Candidate{Score: math.Inf(1)}
+	for round := range mostRounds {
+		err := each(ctx, len(samples), func(ctx context.Context, i int) error {
+			score, err := p.worst(ctx, samples[i].Point, added)
+			samples[i].Score = max(samples[i].Score, score)
+			return err
+		})
+		if err != nil {
+			return best, err
+		}
+		p.Progress(1 - 0.7*math.Pow(0.5, float64(round)))
+		found, err := p.descendFromBest(ctx, samples, active)
+		if err != nil {
+			return best, err
+		}
+		scores := make([]float64, p.Cases)
+		err = each(ctx, p.Cases, func(ctx context.Context, i int) (err error) {
+			scores[i], err = p.Score(ctx, found.Point, i)
+			return err
+		})
+		if err != nil {
+			return best, err
+		}
+		worst := slices.Max(scores)
+		if worst < best.Score {
+			best = Candidate{found.Point, worst}
+		}
+		if !improves(found.Score, worst) {
+			break
+		}
+		added = []int{slices.Index(scores, worst)}
+		active, samples = append(active, added...), append(samples, found)
+	}
+	return best, nil
+}
+
+func improves(score, old float64) bool { return score < old-tolerance*math.Abs(old) }
+
+func (p Problem) worst(ctx context.Context, point []float64, cases []int) (float64, error) {
+	worst := math.Inf(-1)
+	for _, which := range cases {
+		score, err := p.Score(ctx, point, which)
+		if err != nil {
+			return 0, err
+		}
+		worst = max(worst, score)
+	}
+	return worst, nil
+}
+
+// spread is a Latin hypercube, with the lowest and the highest corner.
+func spread(dimension int) []Candidate {
+	count, random := samplesPerDimension*dimension, rand.New(rand.NewPCG(1, 1))
+	samples := make([]Candidate, count+2)
+	for range dimension {
+		for i, cell := range random.Perm(count) {
+			samples[i].Point = append(samples[i].Point, (float64(cell)+0.5)/float64(count))
+		}
+	}
+	samples[count].Point, samples[count+1].Point = make([]float64, dimension), slices.Repeat([]float64{1}, dimension)
+	for i := range samples {
+		samples[i].Score = math.Inf(-1)
+	}
+	return samples
+}
+
+func byScore(a, b Candidate) int { return cmp.Compare(a.Score, b.Score) }
+
+func (p Problem) descendFromBest(ctx context.Context, samples []Candidate, cases []int) (Candidate, error) {
+	starts := slices.SortedStableFunc(slices.Values(samples), byScore)[:descents]
+	err := each(ctx, len(starts), func(ctx context.Context, i int) (err error) {
+		starts[i], err = p.descend(ctx, starts[i], cases, rand.New(rand.NewPCG(2, uint64(i))))
+		return err
+	})
+	return slices.MinFunc(starts, byScore), err
+}
+
+// descend restarts Nelder and Mead's method from a fresh simplex for as long as that helps,
+// because a simplex collapses against a cliff or in a sharp valley.
+func (p Problem) descend(ctx context.Context, best Candidate, cases []int, random *rand.Rand) (Candidate, error) {
+	var failure error
+	problem := optimize.Problem{
+		Func: func(x []float64) float64 {
+			point, outside := make([]float64, len(x)), 0.0
+			for i := range x {
+				point[i] = min(max(x[i], 0), 1)
+				outside += math.Abs(x[i] - point[i])
+			}
+			score, err := p.worst(ctx, point, cases)
+			if failure = cmp.Or(failure, err); err == nil && score < best.Score {
+				best = Candidate{point, score}
+			}
+			return score + outside*math.Abs(score)
+		},
+		Status: func() (optimize.Status, error) { return optimize.NotTerminated, failure },
+	}
+	for restart := range mostRestarts {
+		before := best.Score
+		settings := &optimize.Settings{
+			FuncEvaluations: 150 * p.Dimension,
+			Converger:       &optimize.FunctionConverge{Relative: tolerance / 10, Iterations: 12 * p.Dimension},
+		}
+		size := math.Copysign(0.1/float64(1+2*restart), random.NormFloat64())
+		if _, err := optimize.Minimize(problem, best.Point, settings, &optimize.NelderMead{SimplexSize: size}); err != nil {
+			return best, cmp.Or(failure, err)
+		}
+		if !improves(best.Score, before) {
+			break
+		}
+	}
+	return best, failure
+}
+
+func each(ctx context.Context, count int, do func(ctx context.Context, i int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range count {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return do(ctx, i)
+		})
+	}
+	return group.Wait()
+}

@@ -1,0 +1,106 @@
+package stability
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/fluidctl/fluidctl/models"
+)
+
+// judge linearises one case. What makes only this case undecidable is no error.
+func (t *tuner) judge(ctx context.Context, gains []float64, which int, withMargins bool) (TunedCase, error) {
+	none := math.NaN()
+	c := TunedCase{
+		Conditions: t.cases[which], Sample: Sample{Verdict: Inconclusive, Rate: none, Frequency: none},
+		PhaseMarginDeg: none, DelayMargin: none, GainMargin: none,
+	}
+	equilibrium, err := t.equilibriumAt(ctx, gains, which)
+	switch {
+	case err != nil:
+		c.Reason = err.Error()
+		return c, ctx.Err()
+	case equilibrium.Linear == nil:
+		c.Reason = "there is no linearisation, because " + equilibrium.Caveat
+		return c, nil
+	}
+	spectrum, err := Dominant(ctx, equilibrium.Linear)
+	if err != nil {
+		c.Reason = err.Error()
+		return c, ctx.Err()
+	}
+	c.Verdict, c.Rate, c.Caveat = spectrum.Verdict, spectrum.Abscissa, equilibrium.Caveat
+	if len(spectrum.Roots) > 0 {
+		c.Frequency = spectrum.Roots[0].Frequency
+	}
+	switch {
+	case c.Verdict == Inconclusive || math.IsNaN(c.Rate):
+		c.Verdict, c.Reason = Inconclusive, spectrum.Reason
+	case c.Verdict == Stable && equilibrium.Degenerate:
+		c.Verdict = Marginal
+	case c.Verdict == Stable && withMargins:
+		err = t.addMargins(ctx, &c, equilibrium.Linear)
+	}
+	return c, err
+}
+
+func (t *tuner) equilibriumAt(ctx context.Context, gains []float64, which int) (*Equilibrium, error) {
+	scenario, err := t.scenarioAt(gains, which)
+	if err != nil {
+		return nil, err
+	}
+	system, err := scenario.System(models.SystemSettings{Time: t.Time, Expose: t.At})
+	if err != nil {
+		return nil, err
+	}
+	return FindEquilibrium(ctx, system, EquilibriumSettings{})
+}
+
+func (t *tuner) addMargins(ctx context.Context, c *TunedCase, linear *models.Linear) error {
+	var margins *LoopMargins
+	loop, err := OpenLoop(linear, t.At)
+	if err == nil {
+		margins, err = Margins(ctx, loop, MarginSettings{})
+	}
+	if err == nil && margins.Verdict != Stable {
+		err = errors.New(cmp.Or(margins.Reason, "the margins contradict the roots"))
+	}
+	if err == nil {
+		c.PhaseMarginDeg, c.DelayMargin = margins.Phase.Value, margins.Delay.Value
+		c.GainMargin = min(margins.Gain.Value, 1/margins.GainLower.Value)
+	} else if t.needsMargins() {
+		c.Verdict, c.Reason = Inconclusive, err.Error()
+	}
+	return ctx.Err()
+}
+
+// shortfall is the largest share of a required margin that is missing, and names that margin.
+func (t *tuner) shortfall(c TunedCase) (share float64, name string) {
+	for _, m := range []struct {
+		name        string
+		has, wanted float64
+	}{{"phase", c.PhaseMarginDeg, t.PhaseMarginDeg}, {"delay", c.DelayMargin, t.DelayMargin}, {"gain", c.GainMargin - 1, t.GainMargin - 1}} {
+		if missing := 1 - m.has/m.wanted; m.wanted > 0 && missing > share {
+			share, name = missing, m.name
+		}
+	}
+	return share, name
+}
+
+// score ranks cases, best first: those that qualify by their decay, those short of a margin by
+// how much, those that are not stable by their growth, and last the undecided. So a search is
+// led from wherever it starts towards gains that qualify.
+func (t *tuner) score(c TunedCase) float64 {
+	const deadbeat = -1e30
+	switch shortfall, _ := t.shortfall(c); {
+	case c.Verdict == Inconclusive:
+		return 1e3
+	case c.Verdict != Stable:
+		// The logarithm keeps rates of any size apart, and below the undecided.
+		return 2 + math.Log1p(1e12*max(c.Rate, 0))
+	case shortfall > 0:
+		return shortfall
+	}
+	return max(c.Rate, deadbeat)
+}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/fluidctl/fluidctl/internal/hugepage"
 )
 
 // Recurrence is a delay difference equation: it gives x(t) for t = 1, 2, … from earlier steps.
@@ -99,7 +101,7 @@ func newRing(recurrence *Recurrence) (*Ring, error) {
 	if bytes > maxRingBytes {
 		return nil, invalidf("the history would take %.3g GiB, and the limit is %d GiB; use a longer step or fewer values", bytes/(1<<30), maxRingBytes>>30)
 	}
-	memory := make([]float64, int(bytes/8))
+	memory := hugepage.Floats(int(bytes / 8))
 	ring := &Ring{blocks: make([]blockRing, len(recurrence.Blocks))}
 	for i, block := range recurrence.Blocks {
 		length := block.Size * (block.Depth + 1)

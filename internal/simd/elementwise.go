@@ -20,6 +20,8 @@ type Elementwise struct {
 	Add, Sub, Mul, Div, Min, Max, Less, LessEqual, Equal Kernel2
 	MulAdd, MulSub, NegMulAdd                            Kernel3 // ab+c, ab−c and c−ab, rounded once
 	Select                                               Kernel3 // b where a is not 0, else c
+	// Prefetch starts a on its way from memory, and does not wait.
+	Prefetch func(a []float64)
 
 	sumBlocks func(a []float64) float64
 }
@@ -45,7 +47,7 @@ func portableElementwise() *Elementwise {
 		LessEqual: Map2(func(a, b float64) float64 { return Truth(a <= b) }),
 		Equal:     Map2(func(a, b float64) float64 { return Truth(a == b) }),
 		MulAdd:    fusedGo(1, 1), MulSub: fusedGo(1, -1), NegMulAdd: fusedGo(-1, 1),
-		Select: selectGo, sumBlocks: sumBlocksGo,
+		Select: selectGo, Prefetch: func([]float64) {}, sumBlocks: sumBlocksGo,
 	}
 }
 

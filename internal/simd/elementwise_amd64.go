@@ -12,6 +12,6 @@ func NewElementwise() *Elementwise {
 		Add:  addAVX2, Sub: subAVX2, Mul: mulAVX2, Div: divAVX2, Min: minAVX2, Max: maxAVX2,
 		Less: lessAVX2, LessEqual: lessEqualAVX2, Equal: equalAVX2,
 		MulAdd: mulAddAVX2, MulSub: mulSubAVX2, NegMulAdd: negMulAddAVX2,
-		Select: selectAVX2, sumBlocks: sumBlocksAVX2,
+		Select: selectAVX2, Prefetch: prefetchAVX2, sumBlocks: sumBlocksAVX2,
 	}
 }

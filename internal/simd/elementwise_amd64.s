@@ -1626,3 +1626,16 @@ done:
 	VZEROUPPER
 	MOVSD        X1, ret+24(FP)
 	RET
+
+// func prefetchAVX2(a []float64)
+// Requires: MMX+
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
+	MOVQ a_base+0(FP), AX
+	MOVQ a_len+8(FP), CX
+
+loop:
+	PREFETCHT1 (AX)
+	ADDQ       $0x40, AX
+	SUBQ       $0x08, CX
+	JG         loop
+	RET

@@ -48,3 +48,6 @@ func sqrtAVX2(dst []float64, a []float64)
 
 //go:noescape
 func sumBlocksAVX2(a []float64) float64
+
+//go:noescape
+func prefetchAVX2(a []float64)

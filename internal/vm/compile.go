@@ -203,7 +203,7 @@ func (c *compiler) shareOut() {
 		l, count := c.level(t.level), chunkCount(t.width)
 		size := ((t.width+count-1)/count + 15) &^ 15
 		for i := range count {
-			l.chunks = append(l.chunks, chunk{t, int32(i), i * size, min((i+1)*size, t.width)})
+			l.chunks = append(l.chunks, chunk{task: t, number: int32(i), from: i * size, to: min((i+1)*size, t.width)})
 		}
 		slots, temporaries = max(slots, len(t.operands)), max(temporaries, t.temporaries)
 	}
@@ -212,6 +212,11 @@ func (c *compiler) shareOut() {
 		for i, ch := range l.chunks {
 			costs[i] = (ch.to - ch.from + 64) * len(ch.task.code)
 			total += costs[i]
+		}
+		for i := 1; i < len(l.chunks); i++ {
+			if total >= leastSharedWork && l.chunks[i].task.oldest.lag > 1 {
+				l.chunks[i-1].next = &l.chunks[i]
+			}
 		}
 		if total >= leastSharedWork && len(l.chunks) > 1 && c.pool.threads > 1 {
 			threads = c.pool.threads

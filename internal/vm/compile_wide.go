@@ -103,7 +103,11 @@ func (c *taskCompiler) lookUp(n *graph.Node) int32 {
 	index, lag, kind := c.memory.Slots[n.Var.ID], n.Args[0], gatherPast
 	switch discrete := c.memory.Depths != nil; {
 	case discrete && c.inRing(n):
-		return c.newSlot(operand{place: inRing, index: index, lag: int(lag.Value)})
+		row := operand{place: inRing, index: index, lag: int(lag.Value)}
+		if row.lag > c.oldest.lag {
+			c.oldest = row
+		}
+		return c.newSlot(row)
 	case discrete:
 		kind = gatherRing
 	case n.Current():

@@ -22,6 +22,7 @@ type task struct {
 	operands    []operand
 	code        []wideInstruction
 	temporaries int
+	oldest      operand // the row that has lain longest in the ring, and so is least likely in cache
 }
 
 // reduction joins a node over each chunk, into consecutive registers.
@@ -35,6 +36,7 @@ type chunk struct {
 	task     *task
 	number   int32
 	from, to int
+	next     *chunk // the one to fetch from memory while this one runs, if any
 }
 
 type place uint8
@@ -121,7 +123,17 @@ func (p *Program) runChunk(w *worker, c *chunk) {
 			s[i] = p.ring.At(o.index, o.lag)[c.from:c.to]
 		}
 	}
+	// A little of the next chunk before each instruction lets memory and arithmetic overlap.
+	var coming []float64
+	if next := c.next; next != nil {
+		coming = p.ring.At(next.task.oldest.index, next.task.oldest.lag)[next.from:next.to]
+	}
+	portion := (len(coming)/len(c.task.code) + 8) &^ 7
 	for i := range c.task.code {
+		if size := min(portion, len(coming)); size > 0 {
+			p.kernels.Prefetch(coming[:size])
+			coming = coming[size:]
+		}
 		switch in := &c.task.code[i]; in.kind {
 		case callKernel1:
 			in.kernel1(s[in.dst], s[in.a])

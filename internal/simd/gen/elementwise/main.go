@@ -42,6 +42,7 @@ func main() {
 		kernel(k.name, k.arity, k.emit)
 	}
 	sum()
+	prefetch()
 	avo.Generate()
 }
 
@@ -186,5 +187,18 @@ func sum() {
 	avo.VHADDPD(high, high, high)
 	avo.VZEROUPPER()
 	avo.Store(high, avo.ReturnIndex(0))
+	avo.RET()
+}
+
+func prefetch() {
+	avo.TEXT("prefetchAVX2", avo.NOSPLIT, "func(a []float64)")
+	avo.Pragma("noescape")
+	pointer := avo.Load(avo.Param("a").Base(), avo.GP64())
+	left := avo.Load(avo.Param("a").Len(), avo.GP64())
+	avo.Label("loop")
+	avo.PREFETCHT1(operand.Mem{Base: pointer})
+	avo.ADDQ(operand.U8(64), pointer)
+	avo.SUBQ(operand.U8(8), left)
+	avo.JG(operand.LabelRef("loop"))
 	avo.RET()
 }

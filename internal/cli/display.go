@@ -34,6 +34,9 @@ func sixDigits(value float64) string {
 // values gives one value, a list or a range, and then the unit.
 func (d display) values(kind models.Kind, separator string, values ...float64) string {
 	unit := d.scenario.Unit(kind)
+	if kind == models.Rate || kind == models.Size {
+		unit = fitPrefix(unit, values)
+	}
 	texts := make([]string, len(values))
 	for i, value := range values {
 		if texts[i] = sixDigits(value / unit.Size); math.IsNaN(value) {
@@ -41,6 +44,21 @@ func (d display) values(kind models.Kind, separator string, values ...float64) s
 		}
 	}
 	return strings.TrimSpace(strings.Join(texts, separator) + " " + unit.Symbol)
+}
+
+// fitPrefix keeps the user's unit, but shows 0.0202 Gbps as 20.2 Mbps.
+func fitPrefix(unit models.Unit, values []float64) models.Unit {
+	largest := 0.0
+	for _, value := range values {
+		if math.Abs(value) > largest {
+			largest = math.Abs(value)
+		}
+	}
+	smaller := map[byte]string{'T': "G", 'G': "M", 'M': "k"}
+	for largest > 1e-6*unit.Size && largest < 0.1*unit.Size && len(unit.Symbol) > 1 && unit.Symbol[1] != 'i' && smaller[unit.Symbol[0]] != "" {
+		unit = models.Unit{Symbol: smaller[unit.Symbol[0]] + unit.Symbol[1:], Size: unit.Size / 1000}
+	}
+	return unit
 }
 
 func (d display) value(kind models.Kind, value float64) string { return d.values(kind, "", value) }
@@ -56,7 +74,7 @@ func (d display) timeUnit(span float64) models.Unit {
 	if step := d.scenario.Step(); step > 0 {
 		second = 1 / step
 	}
-	if unit.Symbol != "" && unit.Symbol != "steps" && unit.Size < second && span >= 2*second {
+	if unit.Symbol != "" && unit.Symbol != "steps" && unit.Size < second && span >= second {
 		return models.Unit{Symbol: "s", Size: second}
 	}
 	return unit

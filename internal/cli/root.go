@@ -69,5 +69,6 @@ func newRoot() *cobra.Command {
 	root.AddCommand(frequencyCommands()...)
 	root.AddCommand(newTuneCommand())
 	root.AddCommand(figureCommands()...)
+	root.AddCommand(packetCommands()...)
 	return root
 }

@@ -1,0 +1,168 @@
+package cli
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/units"
+	"github.com/fluidctl/fluidctl/models/ackclock"
+	"github.com/fluidctl/fluidctl/plots"
+)
+
+// ackClockJob is one comparison of the per-packet recursion with a fluid model.
+type ackClockJob struct {
+	*pathFlags
+	name, fluidName string
+	sender          ackclock.Sender
+	steps           []windowStep // a given window, or else the first alone
+	alpha, gamma    float64
+	until           float64
+
+	fluid   *fluidTrack
+	packets *ackclock.Result
+	drawn   [2]plots.Recorder // window and backlog
+}
+
+type windowStep struct{ at, window float64 }
+
+func newAckClockCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "ack-clock [vegas|fast|window]",
+		Short: "Follow one flow packet by packet, beside the fluid prediction",
+		Example: `  fluidctl packet ack-clock vegas --fluid vegas-smooth -o vegas.png
+  fluidctl packet ack-clock fast --capacity 100Mbps --alpha 50 -o packets.csv
+  fluidctl packet ack-clock window --window 100,200@1s,150@2s -o steps.png`,
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: []string{"vegas", "fast", "window"},
+	}
+	job := &ackClockJob{pathFlags: newPathFlags(cmd, "10Mbps", "100ms")}
+	flags := cmd.Flags()
+	window := flags.String("window", "", "the first window's `SIZE` (default 2); for window, a list such as 100,200@1s")
+	alpha := flags.String("alpha", "10", "the queue `SIZE` that vegas or fast aims at")
+	until := flags.String("until", "", "the final `TIME` (default: long enough to settle)")
+	flags.Float64Var(&job.gamma, "gamma", 0.5, "the gain of fast")
+	flags.StringVar(&job.fluidName, "fluid", "", "the fluid `MODEL` to draw, built in or a file (default: the sender's own)")
+	out := newOutput(cmd, tableAndFigure...)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		job.read()
+		names := chosen(job.pathFlags, "sender", args, cmd.ValidArgs)
+		if job.err != nil {
+			return job.err
+		}
+		job.name = names[0]
+		for _, flag := range map[string][]string{"vegas": {"gamma"}, "window": {"alpha", "gamma", "fluid"}}[job.name] {
+			if flags.Changed(flag) {
+				job.fail("--%s does not apply to the sender %q", flag, job.name)
+			}
+		}
+		job.alpha, job.until = job.positive("--alpha", *alpha, units.Size), job.positive("--until", *until, units.Time)
+		job.readWindow(*window)
+		if job.makeSender(); job.err != nil {
+			return job.err
+		}
+		return job.run(cmd, out)
+	}
+	return cmd
+}
+
+func (j *ackClockJob) readWindow(text string) {
+	switch pipe := j.capacity * j.rtt; {
+	case text == "" && j.name == "window":
+		j.steps = []windowStep{{0, math.Ceil(0.8 * pipe)}, {10 * j.rtt, math.Ceil(1.6 * pipe)}, {25 * j.rtt, math.Ceil(1.2 * pipe)}}
+		return
+	case text == "":
+		text = "2"
+	}
+	for i, item := range strings.Split(text, ",") {
+		size, at, timed := strings.Cut(item, "@")
+		step := windowStep{j.quantity("--window", at, units.Time), math.Floor(j.quantity("--window", size, units.Size))}
+		switch {
+		case step.window < 1 || step.window > ackclock.MaxWindow:
+			j.fail("--window %s: a window is from 1 to %d packets", text, ackclock.MaxWindow)
+		case (timed || i > 0) && j.name != "window":
+			j.fail("--window %s: %s takes only its first window", text, j.name)
+		case i == 0 && step.at != 0, i > 0 && step.at <= j.steps[i-1].at:
+			j.fail("--window %s: write the first window, then SIZE@TIME for each change in order, as in 100,200@1s", text)
+		}
+		j.steps = append(j.steps, step)
+	}
+}
+
+func (j *ackClockJob) makeSender() {
+	first, aim := j.steps[0].window, j.capacity*j.rtt+j.alpha
+	longestRound, span := max(first, aim)/j.capacity, 0.0
+	switch j.name {
+	case "vegas":
+		j.sender, span = ackclock.Vegas{Alpha: j.alpha, Window: int(first)}, (2*math.Abs(aim-first)+60)*longestRound
+	case "fast":
+		if !(j.gamma > 0 && j.gamma <= 1) {
+			j.fail("--gamma must be above 0 and at most 1, not %g", j.gamma)
+		}
+		j.sender, span = ackclock.FAST{Alpha: j.alpha, Gamma: j.gamma, Window: int(first)}, (3*aim/j.alpha+30/j.gamma)*longestRound
+	default:
+		last := j.steps[len(j.steps)-1]
+		j.sender, span = ackclock.Given(j.windowAt), 1.25*(last.at+10*max(j.rtt, last.window/j.capacity))
+	}
+	j.until = cmp.Or(j.until, threeDigits(span))
+}
+
+func (j *ackClockJob) windowAt(t float64) float64 {
+	later, _ := slices.BinarySearchFunc(j.steps, t, func(step windowStep, t float64) int { return cmp.Or(cmp.Compare(step.at, t), -1) })
+	return j.steps[later-1].window
+}
+
+func (j *ackClockJob) run(cmd *cobra.Command, out *output) (err error) {
+	path := ackclock.Path{Capacity: j.capacity, Delay: j.rtt}
+	// A run of no length finds what is wrong with the path before the fluid model takes its time.
+	if _, err := ackclock.Simulate(cmd.Context(), path, j.sender, ackclock.Settings{Until: min(j.until, j.rtt/2)}); err != nil {
+		return err
+	}
+	if j.fluid, err = j.runFluid(cmd.Context()); err != nil {
+		return err
+	}
+	var tables []*trajectoryFile
+	for _, path := range out.filesWith(".csv") {
+		table, err := newTrajectoryFile(path, display{})
+		if err != nil {
+			return err
+		}
+		defer table.file.Discard()
+		table.table.text("packet", "t", "acknowledged", "window", "in_flight", "backlog", "fluid_window", "fluid_queue").endRow()
+		tables = append(tables, table)
+	}
+	settings, draws := ackclock.Settings{Until: j.until}, len(out.filesWith(figureExtensions...)) > 0
+	if draws || len(tables) > 0 {
+		settings.Observe = func(p ackclock.Packet) error { return j.observe(p, draws, tables) }
+	}
+	var finish func()
+	settings.Progress, finish = startProgress(cmd, "packets")
+	j.packets, err = ackclock.Simulate(cmd.Context(), path, j.sender, settings)
+	if finish(); err != nil {
+		return err
+	}
+	for _, table := range tables {
+		if err := table.commit(table.path); err != nil {
+			return err
+		}
+	}
+	return out.write(cmd, result{summary: j.print, json: j.json(), figure: j.figure})
+}
+
+func (j *ackClockJob) observe(p ackclock.Packet, draws bool, tables []*trajectoryFile) error {
+	if draws {
+		j.drawn[0].Add(p.Sent, []float64{float64(p.Window)})
+		j.drawn[1].Add(p.Sent, []float64{p.Backlog})
+	}
+	for _, table := range tables {
+		window, queue := j.fluid.at(p.Sent)
+		table.table.numbers(float64(p.Number), p.Sent, p.Acknowledged, float64(p.Window), float64(p.InFlight), p.Backlog, window, queue).endRow()
+		if _, err := table.file.Write(nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/units"
+	"github.com/fluidctl/fluidctl/models/buffers"
+	"github.com/fluidctl/fluidctl/models/tcp"
+)
+
+type bufferJob struct {
+	*pathFlags
+	link     buffers.Link
+	settings buffers.Settings
+	results  []*buffers.Result
+}
+
+func newBufferCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "buffer",
+		Short: "Size a buffer by rule or by feedback, for loss-based flows",
+		Long: `Size a link's buffer for flows whose windows follow a seeded Markov chain.
+
+The rules are bdp, sqrt and bscl; fixed keeps --buffer. The controllers are adt, abs as
+printed, and abs-integral, the variant that reaches its target.`,
+		Example: `  fluidctl packet buffer --policy abs,abs-integral -o buffer.png
+  fluidctl packet buffer --ack-clocked --flows reno:16,scalable:2,reno:150@2000s..4000s
+  fluidctl packet buffer --vary 10..5000 -o curve.png`,
+		Args: cobra.NoArgs,
+	}
+	job := &bufferJob{pathFlags: newPathFlags(cmd, "100Mbps", "100ms")}
+	s, flags := &job.settings, cmd.Flags()
+	flows := flags.StringSlice("flows", []string{"reno:20"}, "groups of flows, each `PROTOCOL:COUNT`[@START[..STOP]], of reno, highspeed or scalable")
+	maxWindow := flags.String("max-window", "", "the largest window's `SIZE` (default: no limit)")
+	flags.BoolVar(&job.link.AckClocked, "ack-clocked", false, "let the queue lengthen the round trip, which the chain as printed does not")
+	policies := flags.StringSlice("policy", nil, "any of fixed, bdp, sqrt, bscl, adt, abs and abs-integral (default all but fixed)")
+	vary := flags.String("vary", "", "try fixed buffers over `LO..HI`, in place of the policies")
+	utilization, loss := flags.String("utilization", "95%", "the target for utilisation"), flags.String("loss", "2%", "the target for loss")
+	quantities := []struct {
+		name, usage string
+		kind        units.Kind
+		value       *float64
+	}{
+		{"buffer", "the `SIZE` that fixed keeps and the controllers start from (default CR/√N)", units.Size, &s.Buffer},
+		{"max-buffer", "the controllers' largest `SIZE` (default 20 CR)", units.Size, &s.MaxBuffer},
+		{"interval", "the controllers' period, a `TIME` (default: 200 round trips or more)", units.Time, &s.Interval},
+		{"until", "the final `TIME` (default: 100 intervals after the last change of load)", units.Time, &s.Until},
+		{"utilization-gain", "the first `GAIN` on utilisation, in packets per second (default 2 CR/T)", units.Rate, &s.UtilizationGain},
+		{"loss-gain", "the first `GAIN` on loss, in packets per second (default CR/(4 T) over the target)", units.Rate, &s.LossGain},
+	}
+	for _, q := range quantities {
+		flags.String(q.name, "", q.usage)
+	}
+	flags.Float64Var(&s.TrainingStep, "training-step", 1, "γ of the gains' training; 0 for none")
+	flags.Uint64Var(&s.Seed, "seed", 1, "the seed of the random stream")
+	cmd.MarkFlagsMutuallyExclusive("vary", "policy")
+	cmd.MarkFlagsMutuallyExclusive("vary", "buffer")
+	out := newOutput(cmd, tableAndFigure...)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		job.read()
+		job.link.Capacity, job.link.RTT = job.capacity, job.rtt
+		for _, text := range *flows {
+			job.addFlows(text, int(min(math.Ceil(job.positive("--max-window", *maxWindow, units.Size)), 1e15)))
+		}
+		for _, q := range quantities {
+			*q.value = job.positive("--"+q.name, flags.Lookup(q.name).Value.String(), q.kind)
+		}
+		s.Utilization, s.Loss, s.NoTraining = job.share("--utilization", *utilization), job.share("--loss", *loss), s.TrainingStep == 0
+		runs := job.byPolicy(*policies)
+		if *vary != "" {
+			runs = job.bySize(*vary)
+		}
+		if job.err != nil {
+			return job.err
+		}
+		progress, finish := startProgress(cmd, "buffers")
+		err := job.run(cmd.Context(), runs, progress)
+		if finish(); err != nil {
+			return err
+		}
+		if *vary != "" {
+			return out.write(cmd, result{summary: job.print, json: job.json(), csv: job.curveCSV, figure: job.curveFigure})
+		}
+		return out.write(cmd, result{summary: job.print, json: job.json(), csv: job.csv, figure: job.figure})
+	}
+	return cmd
+}
+
+func (j *bufferJob) addFlows(text string, maxWindow int) {
+	who, when, _ := strings.Cut(text, "@")
+	name, digits, named := strings.Cut(who, ":")
+	if !named {
+		name, digits = string(tcp.Reno), who
+	}
+	count, err := strconv.Atoi(strings.TrimSpace(digits))
+	if err != nil {
+		j.fail("--flows %s: write a count, PROTOCOL:COUNT or PROTOCOL:COUNT@START..STOP, as in reno:20@100s..300s", text)
+	}
+	start, stop, _ := strings.Cut(when, "..")
+	for _, protocol := range chosen(j.pathFlags, "protocol", []string{name}, tcp.Protocols()) {
+		j.link.Flows = append(j.link.Flows, buffers.Flows{
+			Protocol: protocol, Count: count, MaxWindow: maxWindow,
+			Start: j.quantity("a start in --flows", start, units.Time), Stop: j.positive("a stop in --flows", stop, units.Time),
+		})
+	}
+}
+
+func (j *bufferJob) byPolicy(names []string) (runs []buffers.Settings) {
+	for _, policy := range chosen(j.pathFlags, "policy", names, buffers.Policies()) {
+		if settings := j.settings; policy != buffers.Fixed || len(names) > 0 || settings.Buffer > 0 {
+			settings.Policy = policy
+			runs = append(runs, settings)
+		}
+	}
+	return runs
+}
+
+// bySize spreads fixed buffers evenly on a logarithmic scale.
+func (j *bufferJob) bySize(span string) (runs []buffers.Settings) {
+	const points = 16
+	from, to, _ := strings.Cut(strings.TrimPrefix(span, "buffer="), "..")
+	low, high := j.quantity("--vary", from, units.Size), j.quantity("--vary", to, units.Size)
+	if !(low >= 1 && low < high) {
+		j.fail("--vary %s: write LO..HI, rising from at least one packet", span)
+	}
+	for k := range points {
+		settings := j.settings
+		settings.Policy, settings.Buffer = buffers.Fixed, math.Round(low*math.Pow(high/low, float64(k)/(points-1)))
+		runs = append(runs, settings)
+	}
+	return slices.Compact(runs)
+}
+
+func (j *bufferJob) run(ctx context.Context, runs []buffers.Settings, progress func(float64)) error {
+	for i, settings := range runs {
+		result, err := buffers.Simulate(ctx, j.link, settings)
+		if err != nil {
+			return err
+		}
+		j.results = append(j.results, result)
+		progress(float64(i+1) / float64(len(runs)))
+	}
+	return nil
+}

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/fluidctl/fluidctl/models/buffers"
+	"github.com/fluidctl/fluidctl/plots"
+)
+
+type bufferPhaseJSON struct {
+	Start       number `json:"start"`
+	End         number `json:"end"`
+	Flows       int    `json:"flows"`
+	Buffer      number `json:"buffer"`
+	Queue       number `json:"queue"`
+	Utilization number `json:"utilization"`
+	Loss        number `json:"loss"`
+	Met         bool   `json:"met"`
+}
+
+type bufferRunJSON struct {
+	Policy buffers.Policy    `json:"policy"`
+	Phases []bufferPhaseJSON `json:"phases"`
+	// The gains at the start and at the end.
+	UtilizationGain numbers `json:"utilization_gain,omitempty"`
+	LossGain        numbers `json:"loss_gain,omitempty"`
+}
+
+func (j *bufferJob) json() any {
+	var runs []bufferRunJSON
+	for _, result := range j.results {
+		s := result.Settings
+		run := bufferRunJSON{Policy: s.Policy}
+		for _, p := range result.Phases {
+			run.Phases = append(run.Phases, bufferPhaseJSON{number(p.Start), number(p.End), p.Flows, number(p.Buffer), number(p.Queue), number(p.Utilization), number(p.Loss), p.Met})
+		}
+		if n := len(result.Intervals); n > 0 && (s.Policy == buffers.ABS || s.Policy == buffers.ABSIntegral) {
+			last := result.Intervals[n-1]
+			run.UtilizationGain, run.LossGain = numbers{s.UtilizationGain, last.UtilizationGain}, numbers{s.LossGain, last.LossGain}
+		}
+		runs = append(runs, run)
+	}
+	s := j.results[0].Settings
+	return struct {
+		Pipe        number          `json:"pipe"`
+		AckClocked  bool            `json:"ack_clocked"`
+		Utilization number          `json:"target_utilization"`
+		Loss        number          `json:"target_loss"`
+		Interval    number          `json:"interval"`
+		Runs        []bufferRunJSON `json:"runs"`
+	}{number(j.capacity * j.rtt), j.link.AckClocked, number(s.Utilization), number(s.Loss), number(s.Interval), runs}
+}
+
+func (j *bufferJob) chainName() string {
+	if j.link.AckClocked {
+		return "ack-clocked chain"
+	}
+	return "chain as printed"
+}
+
+func (j *bufferJob) print(w io.Writer) {
+	s := j.results[0].Settings
+	fmt.Fprintf(w, "Buffers for %s, on the %s\n", j.pathFlags, j.chainName())
+	fmt.Fprintf(w, "  targets: utilisation %.4g %%, loss %.4g %%; interval %s s; means are of each period's second half\n", 100*s.Utilization, 100*s.Loss, sixDigits(s.Interval))
+	var absStalled, lossMissed bool
+	for i, phase := range j.results[0].Phases {
+		fmt.Fprintf(w, "\n%d flows, from %s to %s s\n", phase.Flows, sixDigits(phase.Start), sixDigits(phase.End))
+		table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+		fmt.Fprintln(table, "  \tbuffer\tmean queue\tutilisation\tloss\ttargets")
+		for _, result := range j.results {
+			p, policy := result.Phases[i], result.Settings.Policy
+			if math.IsNaN(p.Buffer) {
+				fmt.Fprintf(table, "  %s\ttoo short to measure\n", policy)
+				continue
+			}
+			fmt.Fprintf(table, "  %s\t%.0f pkt\t%.0f pkt\t%.1f %%\t%.3g %%\t%s\n", policy, p.Buffer, p.Queue, 100*p.Utilization, 100*p.Loss, map[bool]string{true: "met", false: "missed"}[p.Met])
+			absStalled = absStalled || policy == buffers.ABS && !p.Met && p.Utilization < s.Utilization && p.Flows > 0
+			lossMissed = lossMissed || !p.Met && p.Loss > s.Loss
+		}
+		_ = table.Flush()
+	}
+	if absStalled {
+		fmt.Fprintln(w, "\nABS as printed stops short: it moves the buffer only while the utilisation changes.\nThe policy abs-integral does without that factor.")
+	}
+	if lossMissed && !j.link.AckClocked {
+		fmt.Fprintln(w, "\nIn the chain as printed a larger buffer does not lower the loss, since the queue\ndoes not slow the senders. With --ack-clocked it does.")
+	}
+}
+
+func (j *bufferJob) csv(table *csvWriter) error {
+	table.text("policy", "t", "flows", "buffer", "queue", "utilization", "loss", "utilization_gain", "loss_gain").endRow()
+	for _, result := range j.results {
+		for _, v := range result.Intervals {
+			table.text(string(result.Settings.Policy)).numbers(v.End, float64(v.Flows), v.Buffer, v.Queue, v.Utilization, v.Loss, v.UtilizationGain, v.LossGain).endRow()
+		}
+	}
+	return nil
+}
+
+func (j *bufferJob) curveCSV(table *csvWriter) error {
+	table.text("buffer", "start", "flows", "queue", "utilization", "loss").endRow()
+	for _, result := range j.results {
+		for _, p := range result.Phases {
+			table.numbers(result.Settings.Buffer, p.Start, float64(p.Flows), p.Queue, p.Utilization, p.Loss).endRow()
+		}
+	}
+	return nil
+}
+
+// bufferPanels are the buffer, the utilisation and the loss.
+type bufferPanels [3]plots.Panel
+
+func newBufferPanels(s buffers.Settings) *bufferPanels {
+	return &bufferPanels{
+		{Y: plots.Axis{Label: "Buffer", Unit: "pkt", FromZero: true}},
+		{Y: plots.Axis{Label: "Utilisation", Unit: "%", UnitSize: 0.01}, References: []plots.Reference{{Name: "target", Value: s.Utilization}}},
+		{Y: plots.Axis{Label: "Loss", Unit: "%", UnitSize: 0.01, Log: true}, References: []plots.Reference{{Name: "target", Value: s.Loss}}},
+	}
+}
+
+func (p *bufferPanels) add(series plots.Series, measures []buffers.Measure) {
+	for i := range p {
+		series.Y = make([]float64, len(measures))
+		for k, m := range measures {
+			series.Y[k] = [...]float64{m.Buffer, m.Utilization, m.Loss}[i]
+		}
+		p[i].Series = append(p[i].Series, series)
+	}
+}
+
+func (j *bufferJob) figure() (plots.Figure, error) {
+	panels := newBufferPanels(j.results[0].Settings)
+	for _, result := range j.results {
+		policy, all := result.Settings.Policy, buffers.Policies()
+		series := plots.Series{Name: string(policy), Color: len(all) - slices.Index(all, policy)}
+		if !slices.Contains([]buffers.Policy{buffers.ADT, buffers.ABS, buffers.ABSIntegral}, policy) {
+			series.Style = plots.Thin // the rules are a background to the controllers
+		}
+		var measures []buffers.Measure
+		for _, interval := range result.Intervals {
+			series.X, measures = append(series.X, interval.End), append(measures, interval.Measure)
+		}
+		panels.add(series, measures)
+	}
+	return plots.Panels{Title: "Buffer sizing, on the " + j.chainName(), X: plots.Axis{Label: "Time", Unit: "s", FromZero: true}, Panels: panels[:]}, nil
+}
+
+func (j *bufferJob) curveFigure() (plots.Figure, error) {
+	panels := newBufferPanels(j.results[0].Settings)
+	for i, phase := range j.results[0].Phases {
+		series := plots.Series{Name: fmt.Sprintf("%d flows", phase.Flows), Style: plots.LinePoints}
+		var measures []buffers.Measure
+		for _, result := range j.results {
+			series.X, measures = append(series.X, result.Settings.Buffer), append(measures, result.Phases[i].Measure)
+		}
+		panels.add(series, measures)
+	}
+	return plots.Panels{Title: "Fixed buffers, on the " + j.chainName(), X: plots.Axis{Label: "Buffer", Unit: "pkt", Log: true}, Panels: panels[1:]}, nil
+}

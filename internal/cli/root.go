@@ -68,6 +68,7 @@ func newRoot() *cobra.Command {
 	root.AddCommand(matrixCommands()...)
 	root.AddCommand(frequencyCommands()...)
 	root.AddCommand(newTuneCommand())
+	root.AddCommand(newVerifyCommand())
 	root.AddCommand(figureCommands()...)
 	root.AddCommand(packetCommands()...)
 	return root

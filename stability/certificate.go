@@ -77,13 +77,15 @@ type independenceProof struct {
 }
 
 func (p *independenceProof) certify(ctx context.Context, whole *anydelay.Part) error {
-	if len(whole.States()) <= smallSystem && whole.Lagged() {
-		if c, err := p.byMatrix(ctx, whole); c != nil || err != nil {
+	loops := whole.Loops()
+	if len(loops) > 1 && len(whole.States()) <= smallSystem && whole.Lagged() {
+		// One matrix reads better than several, unless it takes extreme weights to part the loops.
+		if c, err := p.byMatrix(ctx, whole); err != nil || c != nil && c.Analysis.Norm2 < 1 {
 			p.keep(c, whole)
 			return err
 		}
 	}
-	for _, loop := range whole.Loops() {
+	for _, loop := range loops {
 		c, err := p.certifyLoop(ctx, loop)
 		if c == nil {
 			return err

@@ -28,14 +28,13 @@ func printIndependence(w io.Writer, system *models.Linear, r *stability.Independ
 		fmt.Fprintf(w, "  and the coefficients as they are now, %s.\n", describeGrowth(r.Witness.Spectrum))
 	}
 	shown := slices.DeleteFunc(slices.Clone(r.Certificates), func(c stability.Certificate) bool { return c.Proof == stability.ByAbsence })
-	shown = shown[:min(len(shown), mostShownLoops)]
-	if r.Loops > mostShownLoops && len(shown) > 0 {
+	if len(shown) > mostShownLoops {
 		shown = shown[:1]
 		fmt.Fprintf(w, "  It falls into %d separate feedback loops, each of them proved. The nearest to failing:\n", r.Loops)
 	}
 	for _, c := range shown {
 		indent := "  "
-		if r.Loops > 1 {
+		if len(shown) > 1 || r.Loops > mostShownLoops {
 			indent = "    "
 			fmt.Fprintf(w, "  The loop through %s:\n", abridge(len(c.States), func(i int) string { return system.Variables[c.States[i]].String() }))
 		}
@@ -135,12 +134,12 @@ func describeGrowth(s *stability.Spectrum) string {
 	root := s.Roots[0]
 	kind := "a disturbance"
 	if root.Frequency != 0 {
-		kind = "an oscillation of period " + describeSpan(s.Discrete, 2*math.Pi/root.Frequency)
+		kind = "an oscillation of period " + describeSpan(s.Discrete, significant(2*math.Pi/root.Frequency, 3))
 	}
 	if s.Discrete {
 		return fmt.Sprintf("%s grows by a factor of %s per step", kind, nearOne(s.Radius()))
 	}
-	return fmt.Sprintf("%s doubles every %s (root %s)", kind, describeSpan(false, math.Ln2/root.Rate), describeComplex(root.Value))
+	return fmt.Sprintf("%s doubles every %s (root %s)", kind, describeSpan(false, significant(math.Ln2/root.Rate, 3)), describeComplex(root.Value))
 }
 
 // describeSpan gives a length of time in a unit that suits it.
@@ -156,8 +155,12 @@ func describeSpan(discrete bool, span float64) string {
 	case span > 0 && span < 1:
 		unit, size = "ms", 1e-3
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(span/size, 'g', 6, 64), 64)
-	return string(appendFloat(nil, rounded)) + " " + unit
+	return string(appendFloat(nil, significant(span/size, 6))) + " " + unit
+}
+
+func significant(value float64, digits int) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64)
+	return rounded
 }
 
 // describeLags lists lags briefly, joining neighbouring flows that have the same value.

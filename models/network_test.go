@@ -207,7 +207,7 @@ func TestScenarioEventsAndDefaultForwardDelays(t *testing.T) {
 
 func TestFlowsFromATable(t *testing.T) {
 	scenario := withFiles(t, map[string]string{
-		"flows.csv":     "Name,Route,RTT,count,alpha\nnear,a,10 ms,2,5\nfar,a b,30 ms,,20\n",
+		"flows.csv":     "Flows of the test bed\r\nName;Route;RTT (ms);count;Alpha\r\nnear;a;10,2;2;5\r\n\r\nfar;a b;0,03 s;;20\r\n",
 		"scenario.yaml": "model: emkc\nlinks: [{name: a, capacity: 940}, {name: b, capacity: 5000}]\nflows: flows.csv",
 	})
 	// Rates are in proportion to alpha, and the load is C + Σα/β.

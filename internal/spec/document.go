@@ -32,7 +32,8 @@ var yamlLine = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 
 func parseDocument(file, text string) (*yaml.Node, error) {
 	var document, second yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(text))
+	// Text pasted from a page or a paper brings spaces that YAML does not know as such.
+	decoder := yaml.NewDecoder(strings.NewReader(strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ").Replace(text)))
 	err := decoder.Decode(&document)
 	if errors.Is(err, io.EOF) {
 		return nil, input.Place{File: file}.Errorf("the file is empty")

@@ -1,19 +1,24 @@
 package spec
 
 import (
-	"encoding/csv"
-	"errors"
-	"io"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/table"
+	"github.com/fluidctl/fluidctl/internal/units"
 )
 
-// flowTable reads flows from a CSV file. Its columns are a flow's keys; any other
-// column is a parameter, or the history of a state if it is headed "history NAME".
+const maxTableCells = 20_000_000
+
+// column is a heading of a flow table: a flow's key, a parameter, or "history NAME",
+// perhaps with a unit as in "RTT (ms)".
+type column struct{ key, name, unit string }
+
+// flowTable reads flows from a CSV or TSV file.
 func (r *scenarioReader) flowTable(node *yaml.Node) {
 	path := r.relative(node.Value)
 	data, err := input.ReadFile(path)
@@ -21,77 +26,125 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 		r.fail(node, "flows must be a list or a CSV file: %v", err)
 		return
 	}
-	rows, err := splitRows(path, input.Decode(data))
-	if r.keep(err); len(rows) == 0 {
+	sheet, err := table.Split(path, input.Decode(data), maxTableCells)
+	if r.keep(err); r.err != nil {
 		return
 	}
-	defer func(file string) { r.file = file }(r.file)
-	header := rows[0]
-	for _, row := range rows[1:] {
-		place := &yaml.Node{Line: row.line}
-		keys := rowKeys(header.cells, row)
+	// Whatever stands above the row that names the round trip is a title.
+	top := slices.IndexFunc(sheet.Rows, func(row table.Row) bool {
+		return slices.ContainsFunc(row.Cells, func(cell string) bool { return r.column(cell).key == "rtt" })
+	})
+	if top < 0 {
+		r.keep(input.Place{File: path}.Errorf("no row heads a column rtt; a table of flows needs one, and may have %s and parameters", strings.Join(flowKeys[:8], ", ")))
+		return
+	}
+	var columns []column
+	for _, cell := range sheet.Rows[top].Cells {
+		heading := r.column(cell)
+		if heading.key != "" && slices.ContainsFunc(columns, func(c column) bool { return c.key == heading.key && c.name == heading.name }) {
+			r.keep(input.Place{File: path, Line: sheet.Rows[top].Line}.Errorf("two columns are headed %q", cell))
+		}
+		columns = append(columns, heading)
+	}
+	for _, row := range sheet.Rows[top+1:] {
+		keys, err := rowKeys(sheet, columns, row, input.Place{File: path, Line: row.Line})
+		if r.keep(err); r.err != nil {
+			return
+		}
 		// A model's path is relative to the scenario, so find it before the file changes.
 		r.model(keys["model"])
 		file := r.file
 		r.file = path
-		if len(row.cells) > len(header.cells) {
-			r.fail(place, "the row has %d cells, but the header has %d", len(row.cells), len(header.cells))
-		}
-		r.scenario.Flows = append(r.scenario.Flows, r.flowGroup(place, keys))
+		r.scenario.Flows = append(r.scenario.Flows, r.flowGroup(&yaml.Node{Line: row.Line}, keys))
 		r.file = file
 	}
 }
 
-type tableRow struct {
-	line  int
-	cells []string
-}
-
-func splitRows(path, text string) ([]tableRow, error) {
-	table := csv.NewReader(strings.NewReader(text))
-	table.FieldsPerRecord = -1
-	var rows []tableRow
-	for {
-		cells, err := table.Read()
-		if errors.Is(err, io.EOF) {
-			return rows, nil
-		}
-		if err != nil {
-			return nil, input.Place{File: path}.Errorf("%v", err)
-		}
-		line, _ := table.FieldPos(0)
-		rows = append(rows, tableRow{line, cells})
+func (r *scenarioReader) column(heading string) column {
+	var c column
+	if open := strings.IndexAny(heading, "(["); open > 0 {
+		heading, c.unit = heading[:open], strings.Trim(heading[open:], "()[] ")
 	}
+	heading = strings.Join(strings.Fields(heading), " ")
+	role := IsParameter
+	switch lower := strings.ToLower(heading); {
+	case lower == "":
+		return c
+	case slices.Contains([]string{"about", "comment", "description", "note", "remark"}, strings.TrimSuffix(lower, "s")):
+		return column{key: "about", name: lower}
+	case slices.Contains(flowKeys, lower):
+		c.key = lower
+		return c
+	case strings.HasPrefix(lower, "history "), strings.HasPrefix(lower, "history_"):
+		c.key, c.name, role = "history", heading[len("history "):], IsState
+	default:
+		c.key, c.name = "parameters", heading
+	}
+	// A spreadsheet capitalises headings. The exact spelling wins where two names differ only so.
+	names := r.scenario.Model.Names(role)
+	if at := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, c.name) }); at >= 0 && !slices.Contains(names, expr.CanonicalName(c.name)) {
+		c.name = names[at]
+	}
+	return c
 }
 
 // rowKeys dresses a row as the YAML that says the same, so one reader checks both.
-func rowKeys(header []string, row tableRow) map[string]*yaml.Node {
-	scalar := func(text string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: text, Line: row.line} }
+func rowKeys(sheet *table.Table, columns []column, row table.Row, place input.Place) (map[string]*yaml.Node, error) {
+	if len(row.Cells) > len(columns) {
+		return nil, place.Errorf("the row has %d cells, but the header has %d", len(row.Cells), len(columns))
+	}
+	scalar := func(text string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: text, Line: row.Line} }
 	keys := map[string]*yaml.Node{}
 	add := func(key string, kind yaml.Kind, texts ...string) {
 		if keys[key] == nil {
-			keys[key] = &yaml.Node{Kind: kind, Line: row.line}
+			keys[key] = &yaml.Node{Kind: kind, Line: row.Line}
 		}
 		for _, text := range texts {
 			keys[key].Content = append(keys[key].Content, scalar(text))
 		}
 	}
-	for i, cell := range row.cells[:min(len(row.cells), len(header))] {
-		column := strings.TrimSpace(header[i])
-		key := strings.ToLower(column)
-		switch cell = strings.TrimSpace(cell); {
-		case cell == "":
-		case key == "route":
-			add(key, yaml.SequenceNode, strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(" ,;>|[]", r) })...)
-		case key == "forward":
-			add(key, yaml.SequenceNode, strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(",;|[]", r) })...)
-		case slices.Contains(flowKeys, key):
-			keys[key] = scalar(cell)
-		case strings.HasPrefix(key, "history "):
-			add("history", yaml.MappingNode, strings.TrimSpace(column[len("history "):]), cell)
+	for i, cell := range row.Cells {
+		c := columns[i]
+		var parts []string
+		switch {
+		case cell == "" || c.key == "about" || c.key == "" && i == 0: // R and pandas number their rows in a first column with no heading
+			continue
+		case c.key == "":
+			return nil, place.Errorf("%q is in column %d, which has no heading", cell, i+1)
+		case c.key == "name" || c.key == "model":
+			keys[c.key] = scalar(cell)
+			continue
+		case c.key == "route":
+			add(c.key, yaml.SequenceNode, strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(" \u00a0,;>|[]", r) })...)
+			continue
+		case c.key == "forward":
+			parts = strings.Split(cell, "|")
 		default:
-			add("parameters", yaml.MappingNode, column, cell)
+			parts = strings.Split(cell, "..")
+		}
+		for k, part := range parts {
+			var err error
+			if parts[k], err = c.quantity(sheet, strings.TrimSpace(part)); err != nil {
+				return nil, place.Errorf("%q %v", cell, err)
+			}
+		}
+		switch text := strings.Join(parts, ".."); {
+		case c.key == "forward":
+			add(c.key, yaml.SequenceNode, parts...)
+		case c.name != "":
+			add(c.key, yaml.MappingNode, c.name, text)
+		default:
+			keys[c.key] = scalar(text)
 		}
 	}
-	return keys
+	return keys, nil
+}
+
+// quantity gives a cell a decimal point, and the column's unit unless it has its own.
+func (c column) quantity(sheet *table.Table, text string) (string, error) {
+	text, err := sheet.Plain(text)
+	if value, bad := units.Parse(text); c.unit != "" && bad == nil && value.Unit.Kind == units.Any {
+		text += " " + c.unit
+	}
+	return text, err
 }

@@ -99,10 +99,14 @@ func (s *scale) fraction(u float64) float64 {
 	return min(max((u-s.low)/(s.high-s.low), -far), far)
 }
 
-// widen changes the range about its middle.
+// widen stretches the range about its middle, but no further below zero where the data has no negative value.
 func (s *scale) widen(factor float64) {
-	middle, half := (s.low+s.high)/2, (s.high-s.low)/2*factor
-	s.low, s.high = middle-half, middle+half
+	span := (s.high - s.low) * factor
+	low := (s.low + s.high - span) / 2
+	if s.least >= 0 && !s.Log {
+		low = max(low, min(s.low, 0))
+	}
+	s.low, s.high = low, low+span
 }
 
 func (s *scale) caption() string {

@@ -17,7 +17,7 @@ type Bode struct {
 
 // Response is one loop's frequency response, with the margins to mark on it.
 type Response struct {
-	Name         string
+	Name         string    // one without is drawn like the one before it
 	Frequency    []float64 // ascending
 	MagnitudeDB  []float64
 	PhaseDeg     []float64 // unwrapped
@@ -42,11 +42,12 @@ func (b Bode) compose() (*page, error) {
 			phase.add(rule{Reference: Reference{Value: level}, pen: guidePen(0)})
 		}
 	}
-	for i, r := range b.Responses {
+	var turns penTurns
+	for _, r := range b.Responses {
 		if err := sameLength(r.Name, len(r.Frequency), len(r.MagnitudeDB), len(r.PhaseDeg)); err != nil {
 			return nil, err
 		}
-		pen := nthPen(i)
+		pen := nthPen(turns.next(r.Name))
 		gain.add(curve{name: r.Name, x: r.Frequency, y: r.MagnitudeDB, pen: pen})
 		phase.add(curve{x: r.Frequency, y: r.PhaseDeg, pen: pen})
 		bar := marginBar{pen: canvas.Pen{Color: pen.Color, Width: 1.8}}

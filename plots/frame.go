@@ -158,6 +158,13 @@ func (f *frame) yCaption() []string {
 	return canvas.Wrap(f.y.caption(), labelSize, f.box.Height()+2*margin, 2)
 }
 
+func (f *frame) headingHeight() float64 {
+	if f.heading == "" {
+		return 0
+	}
+	return labelLeading + 2
+}
+
 // leftSpace is the room that the y axis needs.
 func (f *frame) leftSpace() float64 {
 	if f.y.hidden {

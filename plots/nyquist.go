@@ -19,7 +19,7 @@ type Nyquist struct {
 // Locus is one loop's values at ascending positive frequencies. The mirror
 // image, for negative frequencies, is added.
 type Locus struct {
-	Name   string
+	Name   string // one without is drawn like the one before it
 	Values []complex128
 	// Integrators counts the loop's poles at zero frequency. Each closes the
 	// whole curve by half a turn at infinity.
@@ -55,7 +55,9 @@ func (n Nyquist) compose() (*page, error) {
 
 func (n Nyquist) addLoci(f *frame, values func(Locus) []complex128) {
 	var mirrors []mark
-	for i, locus := range n.Loci {
+	var turns penTurns
+	for _, locus := range n.Loci {
+		i := turns.next(locus.Name)
 		x, y := split(values(locus))
 		line := curve{name: locus.Name, x: x, y: y, pen: nthPen(i), arrows: true}
 		mirror := curve{x: slices.Clone(x), y: negated(y), pen: mirrorPen(i)}
@@ -96,7 +98,9 @@ func (n Nyquist) whole(reach float64) *frame {
 		f.add(curve{x: x, y: y, pen: canvas.Pen{Color: rgb(0xd5d5d5), Width: 0.5}},
 			note{powerOfTen(decade), radius * math.Sqrt2 / 2, radius * math.Sqrt2 / 2, canvas.Point{X: 1.5, Y: -1.5}, canvas.Start, grey})
 	}
-	for i, locus := range n.Loci {
+	var turns penTurns
+	for _, locus := range n.Loci {
+		i := turns.next(locus.Name)
 		first := slices.IndexFunc(locus.Values, func(z complex128) bool { return cmplx.Abs(z) <= largest })
 		if locus.Integrators > 0 && first >= 0 {
 			radius, angle := cmplx.Polar(locus.Values[first])

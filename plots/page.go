@@ -6,12 +6,13 @@ import (
 	"github.com/fluidctl/fluidctl/internal/canvas"
 )
 
-// page is a figure's frames: stacked on a shared x axis, or side by side.
+// page is a figure's frames: stacked on a shared x axis, or side by side where the width allows.
 // Legends go above the frames, where they can hide nothing.
 type page struct {
 	title   string
 	frames  []*frame
 	stacked bool
+	ownAxes bool    // of frames that were stacked only for want of width
 	width   float64 // the default
 	aspect  float64 // the default height of a frame over its width
 
@@ -21,12 +22,13 @@ type page struct {
 }
 
 const (
-	labelLeading = 1.2 * labelSize
-	titleLeading = 1.3 * titleSize
-	xAxisHeight  = tickLength + tickSize + labelLeading + 6
-	rowGap       = 9.0
-	columnGap    = 12.0
-	smallestSide = 12.0
+	labelLeading    = 1.2 * labelSize
+	titleLeading    = 1.3 * titleSize
+	xAxisHeight     = tickLength + tickSize + labelLeading + 6
+	rowGap          = 9.0
+	columnGap       = 12.0
+	smallestSide    = 12.0
+	narrowestColumn = 2.2 * pointsPerInch
 )
 
 func single(title string, f *frame, widthInches, aspect float64) *page {
@@ -36,6 +38,9 @@ func single(title string, f *frame, widthInches, aspect float64) *page {
 // arrange places the frames and returns the size of the page. Zero asks for the default.
 func (p *page) arrange(width, height float64) (float64, float64) {
 	width = cmp.Or(width, p.width)
+	if !p.stacked && len(p.frames) > 1 && width/float64(len(p.frames)) < narrowestColumn && (height == 0 || height > width) {
+		p.stacked, p.ownAxes, p.aspect = true, true, 0.85*p.aspect
+	}
 	p.lefts = make([]float64, len(p.frames))
 	for _, f := range p.frames {
 		for _, m := range f.marks {
@@ -108,7 +113,11 @@ func (p *page) placeRows(width, height float64) float64 {
 	}
 	listed := map[string]bool{}
 	above := make([]float64, len(rows))
-	fixed := top + xAxisHeight + margin - rowGap
+	gap := rowGap
+	if p.ownAxes {
+		gap += xAxisHeight
+	}
+	fixed := top + xAxisHeight + margin - gap
 	for i, row := range rows {
 		legend := wrapKeys(newKeys(row, listed), span)
 		if p.stacked {
@@ -117,12 +126,10 @@ func (p *page) placeRows(width, height float64) float64 {
 			p.legend = legend
 		}
 		for _, f := range row {
-			if f.heading != "" {
-				above[i] = labelLeading + 2
-			}
+			above[i] = max(above[i], f.headingHeight())
 		}
 		above[i] += legendHeight(legend)
-		fixed += above[i] + rowGap
+		fixed += above[i] + gap
 	}
 	// A narrow figure keeps frames high enough for their labels.
 	each := max(p.aspect*first.Width(), 62)
@@ -134,7 +141,7 @@ func (p *page) placeRows(width, height float64) float64 {
 		for _, f := range row {
 			f.box.Top, f.box.Bottom = top, top+each
 		}
-		top += each + rowGap
+		top += each + gap
 	}
 	return fixed + each*float64(len(rows))
 }
@@ -153,13 +160,13 @@ func (p *page) draw(c canvas.Canvas) {
 	}
 	drawLegend(c, p.legend, left, p.titleBottom())
 	for i, f := range p.frames {
-		f.drawAxes(c, !p.stacked || i == len(p.frames)-1)
+		f.drawAxes(c, !p.stacked || p.ownAxes || i == len(p.frames)-1)
 		f.drawMarks(c)
 		for j, line := range f.yCaption() {
 			writeUpward(c, line, p.lefts[i]+float64(j)*labelLeading+0.8*labelSize, f.box.Centre().Y)
 		}
 		write(c, canvas.Shorten(f.heading, labelSize, f.box.Width()), f.box.Centre().X, f.box.Top-4, labelSize, canvas.Middle)
-		drawLegend(c, f.legend, left, f.box.Top-legendHeight(f.legend))
+		drawLegend(c, f.legend, left, f.box.Top-f.headingHeight()-legendHeight(f.legend))
 		if f.bar != nil {
 			f.bar.draw(c, f.box)
 		}

@@ -1,14 +1,18 @@
 package plots
 
 import (
+	"cmp"
+	"math"
 	"math/cmplx"
+	"slices"
 	"strconv"
 
 	"github.com/fluidctl/fluidctl/internal/canvas"
 )
 
 // Roots shows characteristic roots against the edge of stability: the
-// imaginary axis, or in discrete time the unit circle.
+// imaginary axis, or in discrete time the unit circle. Roots that crowd against
+// the edge get a second, enlarged view.
 type Roots struct {
 	Title    string
 	Discrete bool
@@ -23,62 +27,129 @@ type RootSet struct {
 }
 
 func (r Roots) compose() (*page, error) {
-	f := newFrame(Axis{Label: "Re s", Unit: "1/s"}, Axis{Label: "Im s", Unit: "rad/s"})
-	if r.Discrete {
-		f = newFrame(Axis{Label: "Re z"}, Axis{Label: "Im z"})
-	}
-	f.equal = r.Discrete
-	f.add(unstableRegion{r.Discrete})
-	f.add(axisLines()...)
-	edge := canvas.Pen{Color: ink, Width: 0.8}
-	if r.Discrete {
-		x, y := circle(1)
-		f.add(curve{name: "unit circle", x: x, y: y, pen: edge})
-	} else {
-		f.add(rule{Reference: Reference{Vertical: true}, pen: edge})
-	}
-	for i, set := range r.Sets {
+	var all []complex128
+	for _, set := range r.Sets {
 		if set.Multiplicity != nil {
 			if err := sameLength(set.Name, len(set.Roots), len(set.Multiplicity)); err != nil {
 				return nil, err
 			}
 		}
-		r.addSet(f, set, i)
+		all = append(all, set.Roots...)
 	}
+	whole, detail := r.halfPlane(), r.nearAxis(all)
 	if r.Discrete {
-		return single(r.Title, f, 4.4, 1), nil
+		whole, detail = r.disc(), r.nearCircle(all)
 	}
-	return single(r.Title, f, 5, 0.72), nil
+	switch {
+	case detail != nil:
+		whole.heading = "all roots found"
+		return &page{title: r.Title, frames: []*frame{whole, detail}, width: textWidth, aspect: 1}, nil
+	case r.Discrete:
+		return single(r.Title, whole, 4.4, 1), nil
+	}
+	return single(r.Title, whole, 5, 0.72), nil
 }
 
-func (r Roots) addSet(f *frame, set RootSet, index int) {
-	radius := min(2.4, 1.2*radiusFor(2*len(set.Roots)))
-	all := points{name: set.Name, shape: nthShape(index), paint: nthColor(index), radius: radius}
-	unstable := points{name: "unstable root", shape: cross, paint: vermilion, radius: 1.15 * radius}
-	if len(r.Sets) == 1 && set.Name == "" {
-		all.name = "root"
+var edgePen = canvas.Pen{Color: ink, Width: 0.8}
+
+func cartesian(root complex128) (x, y float64) { return real(root), imag(root) }
+
+func (r Roots) halfPlane() *frame {
+	f := newFrame(Axis{Label: "Re s", Unit: "1/s"}, Axis{Label: "Im s", Unit: "rad/s"})
+	f.add(unstableRegion{}, rule{Reference{}, faintPen, true}, rule{Reference: Reference{Vertical: true}, pen: edgePen})
+	r.addRoots(f, cartesian)
+	return f
+}
+
+func (r Roots) disc() *frame {
+	f := newFrame(Axis{Label: "Re z"}, Axis{Label: "Im z"})
+	f.equal = true
+	x, y := circle(1)
+	f.add(unstableRegion{disc: true})
+	f.add(axisLines()...)
+	f.add(curve{name: "unit circle", x: x, y: y, pen: edgePen})
+	r.addRoots(f, cartesian)
+	return f
+}
+
+// nearAxis enlarges the rightmost roots where those further out shrink them to a blot. Otherwise it returns nil.
+func (r Roots) nearAxis(all []complex128) *frame {
+	const leading, blot = 2, 0.07
+	slices.SortFunc(all, func(a, b complex128) int { return cmp.Compare(real(b), real(a)) })
+	if len(all) <= leading {
+		return nil
 	}
-	for i, root := range set.Roots {
-		group := &all
-		// Within rounding of the edge, a root is not called unstable.
-		const edge = 1e-9
-		if len(r.Sets) == 1 && (r.Discrete && cmplx.Abs(root) > 1+edge || !r.Discrete && real(root) > edge*max(1, cmplx.Abs(root))) {
-			group = &unstable
-		}
-		group.x, group.y = append(group.x, real(root), real(root)), append(group.y, imag(root), -imag(root))
-		if set.Multiplicity != nil && set.Multiplicity[i] > 1 {
-			f.add(note{"×" + strconv.Itoa(set.Multiplicity[i]), real(root), imag(root), canvas.Point{Y: -5}, canvas.Middle, group.paint})
-		}
+	width := max(real(all[0]), 0) - real(all[len(all)-1])
+	near := slices.IndexFunc(all, func(root complex128) bool { return math.Abs(real(root)) > blot*width })
+	if near < leading {
+		return nil
 	}
-	for _, group := range []points{all, unstable} {
-		if len(group.x) > 0 {
-			f.add(group)
+	var x, y scale
+	for _, root := range all[:near] {
+		x.include(real(root))
+		y.include(math.Abs(imag(root)))
+	}
+	low, high, top := min(x.least, 0), max(x.most, 0), cmp.Or(y.most, -x.least)
+	f := r.halfPlane()
+	f.heading = "near the imaginary axis"
+	f.x.Min, f.x.Max, f.y.Min, f.y.Max = low-0.12*(high-low), high+0.12*(high-low), -1.2*top, 1.2*top
+	return f
+}
+
+// nearCircle unrolls the unit circle where long delays crowd every root against it. Otherwise it returns nil.
+func (r Roots) nearCircle(all []complex128) *frame {
+	const crowded = 0.1
+	if len(all) < 2 || slices.ContainsFunc(all, func(root complex128) bool { return !(math.Abs(cmplx.Abs(root)-1) < crowded) }) {
+		return nil
+	}
+	f := newFrame(Axis{Label: "modulus |z|"}, Axis{Label: "angle of z", Unit: "rad/step"})
+	f.heading = "near the unit circle"
+	f.add(unstableRegion{edge: 1}, rule{Reference{}, faintPen, true}, rule{Reference: Reference{Value: 1, Vertical: true}, pen: edgePen})
+	r.addRoots(f, cmplx.Polar)
+	return f
+}
+
+func (r Roots) addRoots(f *frame, place func(root complex128) (x, y float64)) {
+	for index, set := range r.Sets {
+		radius := min(2.4, 1.2*radiusFor(2*len(set.Roots)))
+		all := points{name: set.Name, shape: nthShape(index), paint: nthColor(index), radius: radius}
+		unstable := points{name: "unstable root", shape: cross, paint: vermilion, radius: 1.15 * radius}
+		if len(r.Sets) == 1 && set.Name == "" {
+			all.name = "root"
+		}
+		for i, root := range set.Roots {
+			group := &all
+			if len(r.Sets) == 1 && r.isUnstable(root) {
+				group = &unstable
+			}
+			x, y := place(root)
+			group.x, group.y = append(group.x, x, x), append(group.y, y, -y)
+			if set.Multiplicity != nil && set.Multiplicity[i] > 1 {
+				f.add(note{"×" + strconv.Itoa(set.Multiplicity[i]), x, y, canvas.Point{X: -3.5, Y: -3}, canvas.End, group.paint})
+			}
+		}
+		for _, group := range []points{all, unstable} {
+			if len(group.x) > 0 {
+				f.add(group)
+			}
 		}
 	}
 }
 
-// unstableRegion tints the right half-plane, or the outside of the unit circle.
-type unstableRegion struct{ discrete bool }
+// isUnstable is false within rounding of the edge.
+func (r Roots) isUnstable(root complex128) bool {
+	const rounding = 1e-11
+	if r.Discrete {
+		return cmplx.Abs(root) > 1+rounding
+	}
+	return real(root) > rounding*max(1, cmplx.Abs(root))
+}
+
+// unstableRegion tints what lies right of an edge, or outside the unit disc.
+type unstableRegion struct {
+	edge float64
+	disc bool
+}
 
 var unstableTint = translucent(vermilion, 0.08)
 
@@ -87,9 +158,9 @@ func (unstableRegion) key() key { return area{name: "unstable region", paint: un
 func (unstableRegion) measure(*frame) {}
 
 func (u unstableRegion) draw(c canvas.Canvas, f *frame) {
-	if !u.discrete {
+	if !u.disc {
 		right := f.box
-		right.Left = f.pageX(0)
+		right.Left = f.pageX(u.edge)
 		c.Fill(unstableTint, right.Outline())
 		return
 	}

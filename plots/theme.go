@@ -59,6 +59,16 @@ func nthPen(i int) canvas.Pen {
 	return pen
 }
 
+// penTurns numbers curves for their pens. One without a name is drawn like the one before it.
+type penTurns struct{ taken int }
+
+func (p *penTurns) next(name string) int {
+	if name != "" || p.taken == 0 {
+		p.taken++
+	}
+	return p.taken - 1
+}
+
 func guidePen(i int) canvas.Pen {
 	return canvas.Pen{Color: rgb(0x333333), Width: 0.8, Dashes: guideDashes[i%len(guideDashes)]}
 }

@@ -2,4 +2,6 @@ package cli
 
 import "github.com/spf13/cobra"
 
-func figureCommands() []*cobra.Command { return []*cobra.Command{newPhaseCommand()} }
+func figureCommands() []*cobra.Command {
+	return []*cobra.Command{newPhaseCommand(), newReportCommand()}
+}

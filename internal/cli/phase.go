@@ -12,6 +12,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/portrait"
+	"github.com/fluidctl/fluidctl/internal/region"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
 )
@@ -38,8 +39,8 @@ func newPhaseCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&f.x, "x", "", "the horizontal axis: a `NAME` or an expression, such as q, 'x(t - tau)' or 'rate[2]'")
 	flags.StringVar(&f.y, "y", "", "the vertical axis: a `NAME` or an expression")
-	flags.StringArrayVar(&f.from, "from", nil, "start a state at `NAME=LO..HI` or NAME=a,b,c (repeatable; default: a grid about the equilibrium)")
-	flags.StringVar(&f.vary, "vary", "", "repeat for the values `NAME=LO..HI` or NAME=a,b,c of a parameter")
+	flags.StringArrayVar(&f.from, "from", nil, "start a state at `NAME=LO..HI` or NAME=A,B,C (repeatable; default: a grid about the equilibrium)")
+	flags.StringVar(&f.vary, "vary", "", "repeat for the values `NAME=LO..HI` or NAME=A,B,C of a parameter")
 	flags.IntVar(&f.grid, "grid", 0, "`N` values in each range (default 6, or 4 for several ranges)")
 	flags.StringVar(&f.ranges[0], "x-range", "", "show `LO..HI` of the horizontal axis")
 	flags.StringVar(&f.ranges[1], "y-range", "", "show `LO..HI` of the vertical axis")
@@ -68,83 +69,57 @@ func newPhaseCommand() *cobra.Command {
 }
 
 func (f *phaseFlags) readRanges(scenario *models.Scenario, settings *portrait.Settings) error {
-	spans := 0
-	for _, text := range append([]string{f.vary}, f.from...) {
-		spans += strings.Count(text, "..")
-	}
-	read := func(flag, text string, kindOf func(name string) (models.Kind, error)) (portrait.Range, error) {
-		name, values, found := strings.Cut(text, "=")
-		r := portrait.Range{Name: strings.TrimSpace(name)}
-		if !found || r.Name == "" {
-			return r, input.Errorf("%s %s: write NAME=LO..HI or NAME=a,b,c", flag, text)
-		}
-		kind, err := kindOf(r.Name)
-		if err == nil {
-			r.Values, err = parsePhaseValues(scenario, flag+" "+r.Name, values, kind, cmp.Or(f.grid, portrait.DefaultGrid(spans)))
-		}
-		return r, err
-	}
+	spans := strings.Count(f.vary+strings.Join(f.from, " "), "..")
+	count := cmp.Or(f.grid, portrait.DefaultGrid(spans))
 	for _, text := range f.from {
-		r, err := read("--from", text, func(name string) (models.Kind, error) { return portrait.StateKind(scenario, *settings, name) })
+		name, list, found := strings.Cut(text, "=")
+		if !found || strings.TrimSpace(name) == "" {
+			return input.Errorf("--from %s: write NAME=LO..HI or NAME=A,B,C", text)
+		}
+		kind, err := portrait.StateKind(scenario, *settings, name)
 		if err != nil {
 			return err
 		}
-		settings.From = append(settings.From, r)
+		values, err := parsePhaseValues(scenario, "--from "+name, list, kind, count)
+		if err != nil {
+			return err
+		}
+		settings.From = append(settings.From, portrait.Range{Name: name, Values: values})
 	}
 	if f.vary == "" {
 		return nil
 	}
-	r, err := read("--vary", f.vary, scenario.KindOf)
-	if r.Name == "flows" && scenario.Model().Network && strings.Contains(f.vary, "..") {
-		for i, value := range r.Values {
-			r.Values[i] = math.Round(value)
-		}
-	}
+	v, err := parseVaried(f.vary, scenario)
 	if err != nil {
 		return err
 	}
-	r.Values = slices.Compact(r.Values)
-	settings.Vary = &r
-	kind, err := scenario.KindOf(r.Name)
-	f.varyUnit = scenario.Unit(kind)
-	if symbol := lastUnit(f.vary); symbol != "" && err == nil {
-		f.varyUnit.Symbol = symbol
-		f.varyUnit.Size, err = scenario.ParseQuantity("--vary", "1"+symbol, kind)
+	if v.isRange {
+		v.values = region.Range{Low: v.values[0], High: v.values[1], Whole: v.whole}.Values(count)
 	}
-	return err
-}
-
-// lastUnit returns what follows the last number of a list or a range.
-func lastUnit(text string) string {
-	return strings.TrimSpace(text[strings.LastIndexAny(text, "0123456789.")+1:])
+	settings.Vary, f.varyUnit = &portrait.Range{Name: v.name, Values: v.values}, v.unit
+	return nil
 }
 
 // parsePhaseValues reads a list, or spreads count values over LO..HI.
-func parsePhaseValues(scenario *models.Scenario, what, text string, kind models.Kind, count int) ([]float64, error) {
+func parsePhaseValues(scenario *models.Scenario, what, text string, kind models.Kind, count int) (values []float64, err error) {
 	items := strings.Split(text, ",")
 	low, high, isSpan := strings.Cut(text, "..")
 	if isSpan {
 		items = []string{low, high}
 	}
-	// In 100..600ms the unit is meant for both ends.
-	unit := lastUnit(text)
-	values := make([]float64, len(items))
+	values = make([]float64, len(items))
 	for i, item := range items {
-		if strings.Trim(item, "0123456789.+-eE ") == "" {
-			item += unit
-		}
-		var err error
 		if values[i], err = scenario.ParseQuantity(what, item, kind); err != nil {
 			return nil, err
 		}
-		if math.IsInf(values[i], 0) {
-			return nil, input.Errorf("%s must be finite, not %s", what, item)
-		}
 	}
-	if isSpan {
-		return portrait.Spaced(values[0], values[1], count), nil
+	if !isSpan {
+		return values, nil
 	}
-	return values, nil
+	if width := values[1] - values[0]; !(width > 0) || math.IsInf(width, 0) {
+		return nil, input.Errorf("%s: the range %s must be finite and rise; if it has a unit, write that at both ends", what, text)
+	}
+	return region.Range{Low: values[0], High: values[1]}.Values(count), nil
 }
 
 func (f *phaseFlags) run(cmd *cobra.Command, scenario *models.Scenario, settings portrait.Settings, out *output) error {

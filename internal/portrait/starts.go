@@ -10,6 +10,7 @@ import (
 	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/region"
 	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
 )
@@ -19,7 +20,7 @@ const everyone = -1
 
 // handle is a state that trajectories can be started at different values of.
 type handle struct {
-	name     string
+	name     string // in a models.State
 	member   int
 	variable *graph.Var
 	element  int
@@ -55,18 +56,27 @@ func (s *subject) parseHandle(text string) (handle, error) {
 			continue
 		}
 		if owner == "" {
-			return handle{v.Name, everyone, v, 0}, nil
+			return s.handleOf(v), nil
 		}
 		member, err := findMember(s.bound, s.bound.Owner(v).Level, owner, place)
 		if err != nil {
 			return handle{}, err
 		}
 		if element := slices.Index(s.bound.Owner(v).Members, member); element >= 0 {
-			return handle{v.Name, member, v, element}, nil
+			return handle{s.handleOf(v).name, member, v, element}, nil
 		}
 	}
 	slices.Sort(known)
 	return handle{}, place.Errorf("%s is not a state%s", text, input.Suggest(name, slices.Compact(known)))
+}
+
+func (s *subject) handleOf(v *graph.Var) handle {
+	h, level := handle{name: v.Name, member: everyone, variable: v}, s.bound.Owner(v).Level
+	// Where protocols are mixed, a flow's state and a link's can have one name.
+	if quantity := findQuantity(s.bound, v.Name); quantity == nil || quantity.Level != level {
+		h.name = level.String() + "_" + v.Name
+	}
+	return h
 }
 
 func (h handle) limits() (low, high float64) {
@@ -126,7 +136,7 @@ func (s *subject) starts(ctx context.Context) ([]start, error) {
 		return nil, err
 	}
 	for i, h := range handles {
-		combine(h, Spaced(ranges[i][0], ranges[i][1], count))
+		combine(h, region.Range{Low: ranges[i][0], High: ranges[i][1]}.Values(count))
 	}
 	return starts, nil
 }
@@ -139,15 +149,6 @@ func DefaultGrid(ranges int) int {
 	return 6
 }
 
-// Spaced returns count values from low to high.
-func Spaced(low, high float64, count int) []float64 {
-	values := []float64{low}
-	for i := 1; i < count; i++ {
-		values = append(values, min(max(low+(high-low)*float64(i)/float64(count-1), min(low, high)), max(low, high)))
-	}
-	return values
-}
-
 // axisHandles returns the distinct states that most directly move the axes.
 func (s *subject) axisHandles() ([]handle, error) {
 	p, err := s.newPlane()
@@ -157,7 +158,8 @@ func (s *subject) axisHandles() ([]handle, error) {
 	var handles []handle
 	for i, axis := range s.axes {
 		for _, v := range statesUnder(p.nodes[i]) {
-			h := handle{v.Name, everyone, v, 0}
+			// The plane has a graph of its own, with the same states in the same order.
+			h := s.handleOf(s.bound.States[slices.Index(p.system.States, v)])
 			if owner := p.system.Owner(v); owner.Level == spec.Level(axis.Level) && slices.Contains(owner.Members, axis.member) {
 				h.member, h.element = axis.member, slices.Index(owner.Members, axis.member)
 			} else if owner.Level == spec.OnLink {

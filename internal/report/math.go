@@ -18,23 +18,18 @@ type Equation struct {
 	Conditions []template.HTML
 }
 
-// Relation sets "left sign right".
-func Relation(left *expr.Node, sign string, right *expr.Node) template.HTML {
+// relation sets "left sign right".
+func relation(left *expr.Node, sign string, right *expr.Node) template.HTML {
 	return template.HTML(set(left) + "&nbsp;" + html.EscapeString(sign) + " " + set(right))
 }
 
-// Derivative sets "d name/dt = right".
-func Derivative(name string, right *expr.Node) template.HTML {
+// derivative sets "d name/dt = right".
+func derivative(name string, right *expr.Node) template.HTML {
 	space := "&thinsp;"
 	if base, _ := expr.Symbol(name); utf8.RuneCountInString(base) == 1 {
 		space = ""
 	}
 	return template.HTML(fraction("d"+space+symbol(name), "d<i>t</i>") + "&nbsp;= " + set(right))
-}
-
-// Phrase sets words followed by an expression, such as "when x > 2".
-func Phrase(words string, n *expr.Node) template.HTML {
-	return template.HTML(html.EscapeString(words) + " " + set(n))
 }
 
 func symbol(name string) string {

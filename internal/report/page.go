@@ -5,6 +5,7 @@ package report
 import (
 	"bytes"
 	_ "embed"
+	"fmt"
 	"html/template"
 	"io"
 	"sync"
@@ -48,6 +49,15 @@ type Table struct {
 	Header  []string
 	Rows    [][]string
 	Symbols bool // the first column holds names from the equations
+}
+
+// Abridged cuts a long table short, and says so in its last row.
+func (t *Table) Abridged() *Table {
+	const mostRows = 16
+	if more := len(t.Rows) - mostRows; more > 1 {
+		t.Rows = append(t.Rows[:mostRows], []string{fmt.Sprintf("and %d more", more)})
+	}
+	return t
 }
 
 // Picture is drawn twice, so that its text is as legible on a phone as in print.

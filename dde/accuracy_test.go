@@ -238,3 +238,10 @@ func TestRobertson(t *testing.T) {
 	wantNear(t, "x[0]", result.State[0], 0.01786592114, 1e-7) // from SciPy's BDF at 1e-12
 	wantWork(t, result, 8000)
 }
+
+func TestLagThatDwarfsTheRun(t *testing.T) {
+	p := Problem{Initial: []float64{1}, Lags: []float64{1e15}, Derivative: scalar(func(t, x float64, past *Past) float64 {
+		return -x * past.At(0, t-1e15)
+	})}
+	wantNear(t, "x", solved(t, p, Settings{Until: 1}).State[0], 1/math.E, 1e-6)
+}

@@ -11,16 +11,14 @@ type discontinuity struct {
 	order      int     // of the lowest derivative that may jump; 0 is the value
 	family     float64 // about how many others descend from the same origin in as many generations
 	generation int
-	relays     int  // generations in a row that passed through signals, and so gained no smoothness
-	doubtful   bool // to be dropped unless a jump is seen
+	relays     int // generations in a row that passed through signals, and so gained no smoothness
 }
 
 var smooth = discontinuity{order: math.MaxInt32, family: math.Inf(1)}
 
 // merge keeps the rougher of two discontinuities at one time.
 func (d *discontinuity) merge(other discontinuity) {
-	if other.doubtful == d.doubtful && (other.order < d.order || other.order == d.order && other.relays < d.relays) ||
-		*d == smooth || d.doubtful && !other.doubtful {
+	if other.order < d.order || other.order == d.order && other.relays < d.relays {
 		*d = other
 	}
 }
@@ -54,6 +52,7 @@ type agenda struct {
 	shortestLag, longestLag float64
 
 	credit      float64 // how many more propagated breakpoints may be visited
+	mildCredit  float64 // and how many more of a mild order may be scheduled
 	creditSteps int
 	// Until these times, steps pass over untracked discontinuities: of low order, and of any
 	// order that spoils the eighth-order method.

@@ -12,9 +12,11 @@ type bounds struct {
 	limited []int // states that have a bound
 	held    []int
 	push    []float64 // outward, on each held state at the last evaluation
-	pulled  bool      // some held state was pulled inward during this attempt
 	grazing []int     // free states that may meet a bound in the trial step
 	inside  []float64
+
+	weakest, strongest []float64 // pushes during this attempt
+	peak               []float64 // the strongest push so far, for every state
 }
 
 func (b *bounds) init(p *Problem, line *timeline) {
@@ -31,23 +33,43 @@ func (b *bounds) init(p *Problem, line *timeline) {
 		}
 	}
 	if b.any = len(b.limited) > 0; b.any {
-		line.min, line.max, b.inside = lo, hi, make([]float64, n)
+		line.min, line.max, b.inside, b.peak = lo, hi, make([]float64, n), make([]float64, n)
 	}
 }
 
+// hold removes the outward slope of held states that are still on their bound.
 func (b *bounds) hold(line *timeline, x, dx []float64) {
 	for j, i := range b.held {
-		switch atMin, atMax := x[i] <= line.min[i], x[i] >= line.max[i]; {
-		case atMin && dx[i] <= 0 || atMax && dx[i] >= 0:
-			b.push[j], dx[i] = math.Abs(dx[i]), 0
-		case atMin || atMax:
-			b.push[j], b.pulled = -math.Abs(dx[i]), true
-		case x[i]-line.min[i] < line.max[i]-x[i]:
-			b.push[j], b.pulled = -dx[i], true
-		default:
-			b.push[j], b.pulled = dx[i], true
+		push := dx[i]
+		if x[i]-line.min[i] <= line.max[i]-x[i] {
+			push = -push
+		}
+		if push > 0 && (x[i] <= line.min[i] || x[i] >= line.max[i]) || line.min[i] == line.max[i] {
+			dx[i], push = 0, math.Abs(push)
+		}
+		b.push[j], b.weakest[j], b.strongest[j] = push, min(b.weakest[j], push), max(b.strongest[j], push)
+	}
+}
+
+func (b *bounds) resetPushes() {
+	for j := range b.held {
+		b.weakest[j], b.strongest[j] = math.Inf(1), math.Inf(-1)
+	}
+}
+
+// reviewPushes reports whether a held state may have been pulled off its bound in a step of length
+// h. It also keeps steps short enough to see that, since the error control sees only a constant.
+func (s *solver) reviewPushes(h float64) (pulled bool) {
+	b, w := &s.bounds, &s.watch
+	for j, i := range b.held {
+		b.peak[i] = max(b.peak[i], b.strongest[j])
+		swing := b.strongest[j] - b.weakest[j]
+		pulled = pulled || b.weakest[j] < swing
+		if swing*h > 10*s.tolerance(i) && b.weakest[j] > 0 {
+			w.longestStep = min(w.longestStep, h*max(0.5*b.peak[i]/swing, 0.5))
 		}
 	}
+	return pulled
 }
 
 // findHeld lists the states that sit on a bound, and returns how many were held before.
@@ -59,7 +81,8 @@ func (s *solver) findHeld() (before int) {
 			b.held = append(b.held, i)
 		}
 	}
-	b.push = resized(b.push, len(b.held))
+	count := len(b.held)
+	b.push, b.weakest, b.strongest = resized(b.push, count), resized(b.weakest, count), resized(b.strongest, count)
 	return before
 }
 

@@ -24,8 +24,23 @@ func (s *solver) familyLimit(order int) float64 {
 	return min(limit, s.breakpointCredit())
 }
 
+// mildOrder is the order from which a discontinuity costs the error control only a few steps.
+const mildOrder = 3
+
+func (s *solver) mildCredit() float64 { return max(128, s.familyLimit(mildOrder)) }
+
+func (s *solver) earn(credit float64) {
+	a := &s.agenda
+	a.credit, a.mildCredit = min(a.credit+credit, s.breakpointCredit()), min(a.mildCredit+credit, s.mildCredit())
+}
+
 // trackedOrder is the highest order of discontinuity that could spoil a method in use.
-func (s *solver) trackedOrder() int { return s.selector.highestOrder }
+func (s *solver) trackedOrder() int {
+	if s.selector.automatic && s.t < s.agenda.unevenUntil {
+		return dormandPrince5.order
+	}
+	return s.selector.highestOrder
+}
 
 // claim records that the solution is not smooth at the current time.
 func (s *solver) claim(order int) {
@@ -35,8 +50,7 @@ func (s *solver) claim(order int) {
 
 // suspect asks for the current time to be examined for a jump.
 func (s *solver) suspect() {
-	s.pending.merge(discontinuity{order: 1, family: 1, doubtful: true})
-	s.stale = true
+	s.suspected, s.stale = true, true
 }
 
 // arrive deals with what is due at the current time.
@@ -46,19 +60,19 @@ func (s *solver) arrive() error {
 	if a.next > due && !s.stale {
 		return nil
 	}
-	a.credit = min(a.credit+float64(s.stats.Steps-a.creditSteps-1), s.breakpointCredit())
+	s.earn(float64(max(0, s.stats.Steps-a.creditSteps-1)))
 	a.creditSteps = s.stats.Steps
 	for ; len(a.jumps) > 0 && a.jumps[0] <= due; a.jumps = a.jumps[1:] {
 		s.early = max(s.early, a.jumps[0])
 		s.claim(0)
-		a.credit += creditPerOrigin
+		s.earn(creditPerOrigin)
 	}
 	for ; len(a.waves) > 0 && a.waves[0].time() <= due; a.advanceWave() {
 		s.early, s.stale = max(s.early, a.waves[0].time()), true
 		s.pending.merge(a.waves[0].discontinuity)
 	}
 	if s.pending.generation == 0 {
-		a.credit++
+		s.earn(1)
 	} else if a.credit--; a.credit < 0 {
 		for _, w := range a.waves {
 			a.abandon(w)
@@ -101,7 +115,9 @@ func (s *solver) restart() error {
 	d := s.measured(s.pending)
 	if d == smooth && s.control.aimed > 0 {
 		// The last step stopped just short of what it aimed at; a short step will find it precisely.
+		// Or there is nothing there, and the long step that saw it should not be tried again.
 		s.control.limit = 0.02 * s.control.aimed
+		s.control.h = max(s.control.h/2, s.control.aimed)
 	}
 	if d != smooth {
 		s.stats.Breakpoints++
@@ -109,39 +125,44 @@ func (s *solver) restart() error {
 		s.propagate(s.t, d)
 		s.agenda.update()
 	}
-	s.pending, s.stale = smooth, false
+	s.pending, s.suspected, s.stale = smooth, false, false
 	return nil
 }
 
 // measured corrects a discontinuity's order by comparing the solution on its two sides.
 func (s *solver) measured(d discontinuity) discontinuity {
 	last, change := s.latest(), s.residual
-	if last == nowhere || d == smooth || d.order > 1 && !d.doubtful && s.width == s.n {
+	mayJump := s.suspected || d.order <= 1
+	if last == nowhere || !mayJump && (d == smooth || s.width == s.n) {
 		return d
+	}
+	seen := d
+	if d.order > 1 {
+		seen = discontinuity{family: 1}
 	}
 	s.interpolate(last, s.t, change)
 	subtract(change, change, s.x)
-	if s.normHere(change, s.x) > 1 {
-		d.order, d.doubtful = 0, false
-		return d
+	if s.normHere(change, s.x) > 4 {
+		seen.order = 0
+		return seen
 	}
-	if d.order > 1 {
+	if !mayJump {
 		return d
 	}
 	last.slopeAt(change[:s.n], s.t)
 	subtract(change[:s.n], change, s.slope)
 	switch {
-	case s.control.h*s.normHere(change[:s.n], s.x) > 1:
-		d.order, d.doubtful = 1, false
-	case d.doubtful:
-		return smooth
-	case s.width > s.n:
-		d.order = 1 // a signal may have a kink
-	default:
-		d.order = 2
+	case s.control.h*s.normHere(change[:s.n], s.x) > slopeNoise:
+		seen.order = 1
+		return seen
+	case d.order <= 1:
+		d.order = s.kinkOrder()
 	}
 	return d
 }
+
+// slopeNoise is how far, in tolerances over a step, the dense output's slope may be off.
+const slopeNoise = 10
 
 // maxRelays limits how many delayed signals in a row a discontinuity is followed through.
 const maxRelays = 3
@@ -151,7 +172,12 @@ func (s *solver) propagate(origin float64, d discontinuity) {
 	if d.order >= s.trackedOrder() {
 		return
 	}
-	s.watch.addMark(origin, d.order, s.t-s.reach())
+	if cost := float64(len(s.watch.lags)); d.order+1 < mildOrder {
+		s.watch.addMark(origin, d.order, s.t-s.reach())
+	} else if s.agenda.mildCredit >= cost {
+		s.agenda.mildCredit -= cost
+		s.watch.addMark(origin, d.order, s.t-s.reach())
+	}
 	d.generation++
 	echo := d
 	echo.order, echo.relays = d.order+1, 0
@@ -170,9 +196,13 @@ func (s *solver) launch(w wave) {
 	if w.lags = w.lags[first:]; len(w.lags) == 0 {
 		return
 	}
-	if w.family > s.familyLimit(w.effect()) {
+	mild := w.effect() >= mildOrder
+	if w.family > s.familyLimit(w.effect()) || mild && s.agenda.mildCredit < count {
 		s.agenda.abandon(w)
 		return
+	}
+	if mild {
+		s.agenda.mildCredit -= count
 	}
 	s.agenda.pushWave(w)
 }

@@ -1,9 +1,6 @@
 package dde
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // crossing is where a trial step first meets something that the watch follows.
 type crossing struct {
@@ -15,22 +12,25 @@ type crossing struct {
 
 // needsRetake reports whether the step should be taken again, to end on the crossing. Otherwise
 // it is cut there if its error passes.
-func (c crossing) needsRetake(t, h, err, nudge float64) bool {
-	theta := (c.time - t) / h
+func (s *solver) needsRetake(c crossing, h, err float64) bool {
+	theta := (c.time - s.t) / h
 	switch {
-	case !c.rough || c.time-t <= 2*sameTime*nudge:
+	case !c.rough || s.isShortest(c.time-s.t):
 		return false
-	case err <= 1:
-		// The estimate can miss a kink's error a hundredfold, unless only the last stage saw it.
-		return err > 0.01 && theta < 0.999
+	case !(err <= 1):
+		return theta < 0.9
+	case s.selector.method == DormandPrince8:
+		return err > 1e-6 && theta < 1-1e-7 // its estimate takes smoothness for granted
 	}
-	return theta < 0.9
+	// The estimate can miss a kink's error a hundredfold, unless only the last stage saw it.
+	return err > 0.01 && theta < 0.999
 }
 
 // scan is the work space for searching one step. A margin is a watched function, signed so that it
 // is negative once crossed. They are laid out as switches, conditions, lags, then held states.
 type scan struct {
 	ignoreOptional, ignoreJumps bool
+	held                        bool // whether held states are among the margins
 	size, budget                int
 	rows                        [][]float64
 	x, slope                    []float64
@@ -40,6 +40,9 @@ const (
 	// offCentre divides intervals unevenly, so that samples do not keep step with a periodic function.
 	offCentre  = 0.472
 	scanBudget = 64
+	// resolvedGrowth relaxes the limit on the step slowly, because a function may just be passing
+	// through a straight stretch.
+	resolvedGrowth = 1.25
 )
 
 func (c *scan) row(i int) []float64 {
@@ -56,7 +59,7 @@ func (s *solver) margins(t float64, out []float64) {
 	x := c.x[:s.n]
 	s.interpolate(s.trial, t, x)
 	t = s.inside(t)
-	if s.slide.leaving || s.bounds.pulled && !c.ignoreOptional {
+	if s.slide.active() || c.held {
 		s.derivative(t, x, c.slope)
 	}
 	if len(w.switches) > 0 {
@@ -79,12 +82,14 @@ func (s *solver) margins(t float64, out []float64) {
 		s.call(s.problem.VaryingLags.Eval, t, x, w.lags)
 	}
 	for k, lag := range w.lags {
-		out[k] = min(t-lag-w.windows[k][0], w.windows[k][1]-(t-lag))
+		if out[k] = math.Inf(1); !c.ignoreOptional {
+			out[k] = min(t-lag-w.windows[k][0], w.windows[k][1]-(t-lag))
+		}
 	}
-	copy(out[len(w.lags):], s.bounds.push)
-	if c.ignoreOptional {
-		for k := range out {
-			out[k] = math.Inf(1)
+	if c.held {
+		for j, i := range s.bounds.held {
+			// A pull too weak to move the state by a fraction of its tolerance does not count.
+			out[len(w.lags)+j] = s.bounds.push[j] + 1e-3*s.tolerance(i)/s.control.h
 		}
 	}
 }
@@ -120,11 +125,14 @@ func (s *solver) firstCrossing(end float64) crossing {
 		return cut
 	}
 	s.past.guess = s.trial
+	if end-s.t > w.longestStep/2 {
+		w.longestStep *= resolvedGrowth
+	}
 	if contact, found := s.firstContact(end); found {
 		cut = crossing{time: contact, found: true, rough: true}
 	}
 	c.size = len(w.switches) + len(w.conditions) + len(w.lags)
-	if s.bounds.pulled {
+	if c.held = s.reviewPushes(end-s.t) && w.credit >= 1; c.held {
 		c.size += len(s.bounds.held)
 	}
 	if c.size == 0 {
@@ -142,7 +150,7 @@ func (s *solver) firstCrossing(end float64) crossing {
 	for k, v := range first {
 		first[k] = max(v, 0) // the restart has already ruled on the start
 	}
-	c.budget, w.longestStep = scanBudget, math.Inf(1)
+	c.budget = scanBudget
 	if time, k := s.search(s.t, end, first, last, 0); k >= 0 && time <= cut.time {
 		optional := s.isOptional(k)
 		cut = crossing{time: max(time, min(end, s.t+2*s.nudge)), found: true, rough: optional, optional: optional}
@@ -186,118 +194,4 @@ func (s *solver) sidesImmaterial(end float64) bool {
 	}
 	subtract(other[s.n:], other[s.n:], c.x[s.n:])
 	return s.norm(other) < 0.1 && len(s.watch.conditions) == 0
-}
-
-func isCrossed(margin float64) bool { return margin < 0 }
-
-// search returns the first crossing in (a, b] and which margin it is, or -1. It looks closer
-// wherever a margin bends enough to dip below zero between samples.
-func (s *solver) search(a, b float64, atA, atB []float64, depth int) (float64, int) {
-	c := &s.watch.scan
-	mid, atMid := a+offCentre*(b-a), c.row(depth+3)
-	s.margins(mid, atMid)
-	c.budget--
-	if depth == 0 {
-		s.limitToResolution(a, b, atA, atMid, atB)
-	}
-	closer := false
-	for k, v := range atMid {
-		if s.isOptional(k) {
-			continue
-		}
-		u, w := atA[k], atB[k]
-		bend := 12 * math.Abs(u+offCentre*(w-u)-v)
-		if w < 0 || v < 0 {
-			closer = closer || bend > 2*math.Abs(w-u) && depth < 4 // there may be an earlier zero
-		} else {
-			closer = closer || bend > u+w+2*math.Sqrt(u*w)
-		}
-	}
-	if closer && c.budget > 0 && b-a > 16*s.nudge {
-		if t, k := s.search(a, mid, atA, atMid, depth+1); k >= 0 {
-			return t, k
-		}
-		return s.search(mid, b, atMid, atB, depth+1)
-	}
-	switch {
-	case slices.ContainsFunc(atMid, isCrossed):
-		return s.pinpoint(a, mid, atA, atMid)
-	case slices.ContainsFunc(atB, isCrossed):
-		return s.pinpoint(mid, b, atMid, atB)
-	}
-	return b, -1
-}
-
-// pinpoint narrows a bracket to round-off by the Illinois method, aiming at whichever margin
-// crosses first, and returns its far end. It overwrites the margins.
-func (s *solver) pinpoint(a, b float64, atA, atB []float64) (float64, int) {
-	atT := s.watch.scan.row(2)
-	weight, kept, width := 1.0, 0, b-a // weight is on the end that keeps being kept
-	nudge := s.resolution(b)
-	for round := 1; ; round++ {
-		fraction, first := 2.0, -1
-		for k, w := range atB {
-			if !(w < 0) {
-				continue
-			}
-			u := atA[k]
-			if kept < 0 {
-				u *= weight
-			} else {
-				w *= weight
-			}
-			if f := u / (u - w); f < fraction || first < 0 {
-				fraction, first = f, k
-			}
-		}
-		if b-a <= nudge {
-			return b, first
-		}
-		if round%3 == 0 && b-a > width/4 || !(fraction >= 0 && fraction <= 1) {
-			fraction = 0.5
-		}
-		if round%3 == 0 {
-			width = b - a
-		}
-		t := min(max(a+fraction*(b-a), a+nudge/2), b-nudge/2)
-		s.margins(t, atT)
-		keeps := 1
-		if slices.ContainsFunc(atT, isCrossed) {
-			b, atB, atT, keeps = t, atT, atB, -1
-		} else {
-			a, atA, atT = t, atT, atA
-		}
-		if weight /= 2; keeps != kept {
-			weight = 1
-		}
-		kept = keeps
-	}
-}
-
-// limitToResolution keeps steps short enough to see every swing of the switches and conditions,
-// which the error control knows nothing about while their sides are frozen.
-func (s *solver) limitToResolution(a, b float64, atA, atMid, atB []float64) {
-	const allowedBend = 0.1
-	w := &s.watch
-	worst, sharpest := -1, 0.0
-	for k := range w.peaks {
-		u, v, z := atA[k], atMid[k], atB[k]
-		if s.isOptional(k) || !isFinite(u+v+z) {
-			continue
-		}
-		w.peaks[k] = max(w.peaks[k], u, math.Abs(v), math.Abs(z))
-		if bend := math.Abs(u+offCentre*(z-u)-v) / w.peaks[k]; bend > sharpest {
-			worst, sharpest = k, bend
-		}
-	}
-	growth := math.Sqrt(allowedBend / sharpest)
-	if growth >= maxGrowth {
-		return
-	}
-	// Round-off bends at every scale. It shows as no change, or a large one, over a tiny interval.
-	beside := w.scan.row(2)
-	s.margins(a+(offCentre+1e-5)*(b-a), beside)
-	if change := math.Abs(beside[worst]-atMid[worst]) / w.peaks[worst]; change > 0 && change < 0.01*sharpest || growth > 2 {
-		w.longestStep = (b - a) * max(growth, 0.5)
-	}
 }

@@ -89,7 +89,7 @@ func (s *solver) apply(e *Event, condition int) {
 		simd.Confine(x, x, s.past.min, s.past.max)
 	}
 	s.stats.Events++
-	s.agenda.credit += creditPerOrigin
+	s.earn(creditPerOrigin)
 	s.eventAt = s.t
 	s.claim(0)
 }

@@ -142,9 +142,10 @@ func (s *solver) firstUndefined(h float64) int {
 }
 
 const (
-	paceWindow    = 1 << 19
-	hopelessSteps = 1e11
-	maxTinySteps  = 1000
+	paceWindow       = 1 << 19
+	hopelessSteps    = 1e11
+	hopelessSwitches = 1e7
+	maxTinySteps     = 1000
 )
 
 func (s *solver) pilingUp() error {
@@ -169,6 +170,9 @@ func (s *solver) checkProgress(steps int) error {
 	}
 	pace := (s.t - c.paceTime) / paceWindow
 	c.paceTime = s.t
+	if steps > 0 && s.watch.streak > paceWindow/2 && s.settings.Until-s.t > hopelessSwitches*pace {
+		return s.pilingUp()
+	}
 	if steps == 0 || s.fixed() || s.settings.Until-s.t < hopelessSteps*pace {
 		return nil
 	}

@@ -145,5 +145,5 @@ func (s *solver) discoverLags() {
 	)
 	s.past.recording = false
 	s.past.notes.Store(notes)
-	s.nudge = s.resolution(s.t)
+	s.setResolution()
 }

@@ -28,13 +28,11 @@ func (st *Step) At(t float64) (x []float64, past *Past) {
 	} else {
 		s.interpolate(s.latest(), t, s.shown)
 	}
-	// Just inside the step, so that a look-up that lands on a jump takes this step's side of it.
-	now := max(t, st.From+s.nudge)
 	s.past.leeway = 2 * sameTime * s.nudge
 	if s.live {
-		s.followSwitches(now, s.shown[:s.n])
+		s.followSwitches(max(t, st.From+s.nudge), s.shown[:s.n])
 	}
-	s.focus(now, s.shown[:s.n])
+	s.focus(t, s.shown[:s.n])
 	s.past.signals = s.shown[s.n:]
 	s.audience.calls = 0
 	return s.shown, s.audience

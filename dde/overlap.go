@@ -6,8 +6,6 @@ import "math"
 // step starts from a guess and is repeated until it reproduces itself.
 type overlap struct {
 	passes      float64 // a running mean of the passes that such a step takes
-	contraction float64 // by how much a pass last shrank the change, and at what step size
-	measuredAt  float64
 	longestStep float64 // at which the passes should still converge
 	before      []float64
 }
@@ -18,7 +16,7 @@ const (
 	// every method's first node.
 	shortLag = 0.05
 	// settled is the error, in tolerances, that the passes may leave.
-	settled = 0.05
+	settled = 0.1
 )
 
 // worthwhile shortens a step to the shortest lag if the passes would cost more than they gain.
@@ -36,7 +34,6 @@ func (s *solver) attempt(end float64) float64 {
 	p.unnote(noteGuessedState | noteGuessedSignal | noteShortLag | noteFuture | noteForgotten)
 	p.expect(s.firstGuess(h), h)
 	p.leeway = sameTime*s.nudge + s.settings.RelTol*h
-	o.longestStep = math.Inf(1)
 	passes := maxPasses
 	if s.fixed() && p.guess != s.spare {
 		passes = 2 // an extrapolated guess already has the method's order
@@ -45,29 +42,26 @@ func (s *solver) attempt(end float64) float64 {
 		guess := p.guess
 		err, overlaps := s.pass(h, pass)
 		if !overlaps || !isFinite(err) {
+			o.longestStep *= 2
 			return err
 		}
 		change := s.changeFrom(guess, h)
+		// What is left is about the next change. The measured rate is optimistic when different
+		// components dominate successive changes, hence its floor.
+		rate := 0.2
 		if pass > 1 {
-			o.contraction, o.measuredAt = max(change/lastChange, 1e-6), h
-		} else {
-			o.contraction *= 1.2 // trusted less with each step that does not measure it
-		}
-		rate := 0.5
-		if o.measuredAt > 0 && !s.signals.guessedOwn {
-			// A step that barely overlaps contracts far better than a somewhat longer one.
-			growth := min(max(h/o.measuredAt, 1), 3)
-			rate = min(rate, o.contraction*roughExp2(16*(growth-1)))
+			rate = min(max(change/lastChange, 0.05), 0.5)
 		}
 		switch {
-		case change*rate/(1-rate) <= settled && (pass > 1 || !s.signals.guessedOwn), s.fixed() && pass == passes:
+		case (change == 0 || change*rate/(1-rate) <= settled) && (pass > 1 || !s.signals.guessedOwn), s.fixed() && pass == passes:
 			o.passes += 0.2 * (float64(pass) - o.passes)
-			if pass > 4 {
-				o.longestStep = h
+			if o.longestStep *= 1.02; pass <= maxPasses/2 {
+				o.longestStep *= 2
 			}
 			return err
 		case s.fixed():
 		case pass == passes || pass > 2 && change > lastChange || !isFinite(change):
+			o.longestStep = 0.7 * h
 			return max(err, math.Pow(2, s.selector.errorOrder)) // halves the step
 		case pass > 1 && err > 10+change:
 			return err
@@ -82,7 +76,7 @@ func (s *solver) attempt(end float64) float64 {
 func (s *solver) pass(h float64, pass int) (err float64, overlaps bool) {
 	const guessed = noteGuessedState | noteGuessedSignal
 	method := s.selector.stepper
-	s.bounds.pulled, s.slide.leaving = false, false
+	s.bounds.resetPushes()
 	err = method.try(s, h)
 	if s.fixed() {
 		err *= 0

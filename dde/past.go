@@ -99,7 +99,8 @@ func (p *Past) Cursors(count int) []*Past {
 
 // Side returns the branch to take at switch k, which must be a [Jump]: 1 for g > 0, -1 for
 // g < 0, and 0 while g stays exactly zero. It does not change within a step, so a branch may be
-// evaluated a little beyond its switch.
+// evaluated a little beyond its switch. While the solution slides along the switch, both sides are
+// asked for, and the observer sees the one that has more weight.
 func (p *Past) Side(k int) int { return int(p.sides[k]) }
 
 // At returns a component at time t.

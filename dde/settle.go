@@ -54,7 +54,7 @@ func (s *solver) settleSwitches(t float64, x []float64) {
 }
 
 // thrownOff is the distance from a switch, in tolerances, that sliding's own drift cannot explain.
-const thrownOff = 100
+const thrownOff = 16
 
 // updateSides gives each jump switch the sign of its function unless it is still on the switch.
 // Those that changed, or are still on it, become candidates for sliding.
@@ -86,10 +86,10 @@ func (s *solver) mayRide(k int, t float64, x []float64) bool {
 	l.on = append(l.on[:0], k)
 	s.measureSwitches(t, x, l.blended)
 	tolerance, g := s.switchTolerance(0), w.switches
-	if !l.attracts(0, sides[k]) || !(math.Abs(g[k]) <= thrownOff*max(tolerance, w.slack[k])) {
+	if !l.attracts(0, sides[k]) || !(math.Abs(g[k]) <= thrownOff*tolerance) {
 		return false
 	}
-	l.riding[k], w.slack[k] = true, max(tolerance, 2*math.Abs(g[k]))
+	l.riding[k], w.slack[k] = true, tolerance
 	for other, kind := range s.problem.Switches.Kinds {
 		ratio := l.along[other] / l.along[k]
 		if kind != Jump || l.riding[other] || ratio == 0 {
@@ -145,10 +145,20 @@ func (s *solver) chooseSliding(t float64, x []float64) {
 			l.on[kept], l.entry[kept] = k, weight
 			l.restore = append(l.restore, -s.watch.switches[k]/s.control.h)
 			kept++
+		} else {
+			s.excuse(k)
 		}
 	}
 	l.on, l.entry, l.weights = l.on[:kept], l.entry[:kept], resized(l.weights, kept)
 	for _, t := range l.ties {
-		l.riding[t.follower] = l.riding[t.leader]
+		if l.riding[t.follower] = l.riding[t.leader]; !l.riding[t.leader] {
+			s.excuse(t.follower)
+		}
 	}
+}
+
+// excuse keeps the drift that sliding left in a switch from counting as a crossing.
+func (s *solver) excuse(k int) {
+	w := &s.watch
+	w.slack[k] = max(w.slack[k], -1.1*float64(s.past.sides[k])*w.switches[k])
 }

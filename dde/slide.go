@@ -15,7 +15,6 @@ type slide struct {
 	entry   []float64 // the weights chosen at the last restart
 	weights []float64 // at the last evaluation
 	restore []float64 // rates of change that bring each function back to zero over a step
-	leaving bool      // a weight left [0, 1] during this attempt
 
 	changes  [][]float64 // to the field, from flipping each switch
 	rates    []float64   // of the switching functions under the unflipped field
@@ -45,10 +44,10 @@ func (l *slide) rides(k int) bool { return k < len(l.riding) && l.riding[k] }
 
 func (l *slide) margin(k int) float64 {
 	j, leads := slices.BinarySearch(l.on, k)
-	if !leads || !l.leaving {
+	if !leads {
 		return math.Inf(1)
 	}
-	return min(l.weights[j], 1-l.weights[j]) + weightSlack
+	return l.weights[j]*(1-l.weights[j]) + weightSlack
 }
 
 // slidingField sets dx to the mix of fields that stays on the switches.
@@ -60,10 +59,7 @@ func (s *solver) slidingField(t float64, x, dx []float64) {
 		addScaled(dx, dx, weight, l.changes[j])
 	}
 	l.solve(nil)
-	for j, weight := range l.solution {
-		l.weights[j] = weight
-		l.leaving = l.leaving || weight < 0 || weight > 1
-	}
+	copy(l.weights, l.solution)
 }
 
 // measureSwitches sets dx to the unflipped field, and finds the changes, rates and coupling.

@@ -25,7 +25,9 @@ type solver struct {
 	// nudge is a few units in the last place of any time in use. Beside a discontinuity,
 	// evaluation times are kept within [early, late], which lies that far inside the step.
 	nudge, early, late float64
+	lagScale           float64       // the longest lag, or less if it dwarfs the run
 	stale              bool          // the slope and the signals must be computed afresh
+	suspected          bool          // t is to be examined for a jump
 	kinked             bool          // the last step says nothing about the next
 	pending            discontinuity // what is known of the smoothness at t
 	eventAt            float64       // when an event last changed the state
@@ -75,14 +77,19 @@ func newSolver(p *Problem) *solver {
 	s.bounds.init(p, line)
 	s.watch.init(p)
 	s.plain = width == n && !s.bounds.any && !s.watch.hasJumps
-	s.nudge = s.resolution(s.t)
+	s.overlap.longestStep = math.Inf(1)
 	s.early, s.pending = s.t, smooth
 	return s
 }
 
 // resolution is a safe bound on the round-off in a time near t, delayed or not.
 func (s *solver) resolution(t float64) float64 {
-	return 8 * epsilon * max(math.Abs(t), s.agenda.longestLag, 1e-100)
+	return 8 * epsilon * max(math.Abs(t), s.lagScale)
+}
+
+func (s *solver) setResolution() {
+	s.lagScale = max(min(s.agenda.longestLag, 1e3*(s.settings.Until-s.problem.Start)), 1e-100)
+	s.nudge = s.resolution(s.t)
 }
 
 const (
@@ -109,6 +116,7 @@ func (s *solver) configure(settings Settings) {
 	if s.live {
 		s.slide.stop()
 	}
+	s.setResolution()
 	s.control.gridStart = s.t
 	s.stopped = false
 	s.selector.configure(s)
@@ -154,7 +162,7 @@ func (s *solver) advance(ctx context.Context, settings Settings, observe func(*S
 // begin evaluates everything at the start, and fires the events that fall there.
 func (s *solver) begin() error {
 	s.started, s.stale = true, true
-	s.agenda.credit = s.breakpointCredit()
+	s.agenda.credit, s.agenda.mildCredit = s.breakpointCredit(), s.mildCredit()
 	s.past.leeway = sameTime * s.nudge
 	t, x := s.t+s.nudge, s.x[:s.n]
 	// Without a History, signals are constant before the start, and are read as they are written.

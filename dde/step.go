@@ -54,7 +54,7 @@ func (s *solver) takeStep() error {
 		if s.fixed() && !(err <= 1) {
 			return s.collapse(h, err)
 		}
-		if retakes < maxRetakes && cut.needsRetake(s.t, h, err, s.nudge) {
+		if retakes < maxRetakes && s.needsRetake(cut, h, err) {
 			c.aim = cut.time
 			retakes++
 			s.watch.credit--

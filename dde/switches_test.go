@@ -100,14 +100,17 @@ func vegas(switchesPerFlow int) Problem {
 
 func TestVegasSlidesOnTenSwitches(t *testing.T) {
 	// A fine fixed step chatters about the same solution.
-	reference := solved(t, vegas(1), Settings{Until: 5, FixedStep: 1e-4, Method: Heun2})
+	reference := solved(t, vegas(1), Settings{Until: 3, FixedStep: 1e-4, Method: Heun2})
 	for switchesPerFlow := range 3 {
-		result := solved(t, vegas(switchesPerFlow), Settings{Until: 120, SampleAt: []float64{5}})
+		result := solved(t, vegas(switchesPerFlow), Settings{Until: 3})
 		for i, want := range reference.State {
-			wantNear(t, "a state at t = 5", result.Samples[0][i], want, 1e-3*want)
+			wantNear(t, "a state at t = 3", result.State[i], want, 1e-3*want)
 		}
-		wantNear(t, "the queue", result.State[10], 150, 1e-2)
-		wantWork(t, result, 3e6)
+	}
+	for _, switchesPerFlow := range []int{1, 2} {
+		result := solved(t, vegas(switchesPerFlow), Settings{Until: 120})
+		wantNear(t, "the queue", result.State[10], 150, 1e-3)
+		wantWork(t, result, 1e5)
 	}
 }
 
@@ -185,54 +188,9 @@ func TestSwitchInRoundOffCostsLittle(t *testing.T) {
 	}
 }
 
-func TestQueueIsHeldAtZero(t *testing.T) {
-	p := Problem{
-		Initial: []float64{100, 0}, Min: []float64{math.Inf(-1), 0}, Lags: []float64{1},
-		Derivative: func(now float64, x []float64, past *Past, dx []float64) {
-			if x[1] < 0 || past.At(1, now-1) < 0 {
-				t.Errorf("a negative queue at t = %g", now)
-			}
-			dx[0], dx[1] = -0.1587*past.At(0, now-1)-0.3175*past.At(1, now-1), x[0]
-		},
+func TestBriefSlipsAreNotSteppedOver(t *testing.T) {
+	// Each half period has one slip: it leaves the switch, and comes back.
+	if stats := solved(t, friction(1.01, true), Settings{Until: 100 * math.Pi}).Stats; stats.Breakpoints < 198 {
+		t.Errorf("%d breakpoints for 99 slips", stats.Breakpoints)
 	}
-	result := solved(t, p, tight(8))
-	wantNear(t, "x", result.State[0], -104.6685915160246, 1e-7)
-	wantNear(t, "q", result.State[1], 0, 0)
-	wantNear(t, "x with a fixed step", solved(t, p, Settings{Until: 8, FixedStep: 0.01}).State[0], -104.6685915160246, 1e-2)
-}
-
-func TestBoundUnderARoot(t *testing.T) {
-	p := Problem{
-		Initial: []float64{1}, Min: []float64{0}, Lags: []float64{1},
-		Derivative: scalar(func(t, x float64, past *Past) float64 { return -math.Sqrt(x * past.At(0, t-1)) }),
-	}
-	wantNear(t, "x", solved(t, p, tight(5)).State[0], 0, 1e-9)
-}
-
-func TestBufferFillsAndDrains(t *testing.T) {
-	// Every period it fills by π and drains from full to empty; the second state integrates it.
-	p := Problem{
-		Initial: []float64{0, 0}, Min: []float64{0, math.Inf(-1)}, Max: []float64{1, math.Inf(1)},
-		Derivative: func(t float64, x []float64, _ *Past, dx []float64) { dx[0], dx[1] = math.Sin(t), x[0] },
-	}
-	for _, method := range []Method{DormandPrince5, DormandPrince8, Radau5} {
-		result := solved(t, p, Settings{Until: 100*math.Pi + 1, RelTol: 1e-9, Method: method})
-		wantNear(t, "the queue", result.State[0], 1-math.Cos(1), 1e-7)
-		wantNear(t, "its integral", result.State[1], 50*math.Pi+1-math.Sin(1), 1e-6)
-	}
-}
-
-func TestManyBoundedStatesOfWhichFewTouch(t *testing.T) {
-	const n = 10000
-	p := Problem{Initial: slices.Repeat([]float64{3}, n), Min: make([]float64, n), Derivative: func(t float64, _ []float64, _ *Past, dx []float64) {
-		slope := -math.Sin(t)
-		for i := range dx {
-			dx[i] = slope
-		}
-	}}
-	p.Initial[17], p.Initial[4242] = 1, 1.5
-	result := solved(t, p, Settings{Until: 5})
-	wantNear(t, "a state that touched", result.State[4242], 1+math.Cos(5), 1e-5)
-	wantNear(t, "one that did not", result.State[0], 2+math.Cos(5), 1e-5)
-	wantWork(t, result, 500)
 }

@@ -126,7 +126,7 @@ func (s *solver) resync() {
 	if len(w.lags) > 0 {
 		s.call(s.problem.VaryingLags.Eval, t, x, w.lags)
 		if order := w.placeLags(t, w.lags); order != smooth.order {
-			s.claim(order + s.kinkOrder() - 1)
+			s.pending.merge(discontinuity{order: order + 1, family: float64(len(w.lags)), generation: order + 1})
 		}
 	}
 }

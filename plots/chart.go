@@ -14,7 +14,8 @@ type Chart struct {
 	Title string
 	X, Y  Axis
 	// Decay is the rate at which disturbances die out: negative where they
-	// grow, and NaN where it is unknown.
+	// grow, and NaN where it is unknown. A fine grid is shaded between its
+	// nodes; a coarse one, or one on whole numbers, is shown cell by cell.
 	Decay     Grid
 	DecayUnit string // 1/s by default
 	// Edge is the boundary of the stable region, in any number of pieces.
@@ -43,11 +44,15 @@ func (ch Chart) compose() (*page, error) {
 	f.x.tight, f.y.tight, f.noGrid = true, true, true
 	f.bar = newColorBar(ch.Decay.Values, "decay rate", cmp.Or(ch.DecayUnit, "1/s"))
 	f.add(cells{ch.Decay, f.bar})
+	linearly := ""
+	if len(ch.Simulated.Values) > 0 {
+		linearly = "linearly "
+	}
 	for _, entry := range []struct {
 		name    string
 		paint   color.NRGBA
 		present bool
-	}{{"stable", stableRamp[2], f.bar.top > 0}, {"unstable", unstableRamp[2], f.bar.bottom < 0}, {"undecided", unknownColor, f.bar.unknown}} {
+	}{{linearly + "stable", stableRamp[2], f.bar.top > 0}, {linearly + "unstable", unstableRamp[2], f.bar.bottom < 0}, {"undecided", unknownColor, f.bar.unknown}} {
 		if entry.present {
 			f.add(area{name: entry.name, paint: entry.paint})
 		}
@@ -59,7 +64,7 @@ func (ch Chart) compose() (*page, error) {
 		if err := sameLength("edge", len(piece.X), len(piece.Y)); err != nil {
 			return nil, err
 		}
-		f.add(curve{name: "edge of linear stability", x: piece.X, y: piece.Y, pen: canvas.Pen{Color: ink, Width: 1.3}, passive: true})
+		f.add(curve{name: "boundary", x: piece.X, y: piece.Y, pen: canvas.Pen{Color: ink, Width: 1.3}, passive: true})
 	}
 	for _, m := range ch.Markers {
 		marker := pointAt(m.Name, m.X, m.Y, target, ink, 2.8)
@@ -99,31 +104,6 @@ func (g Grid) eachCell(f *frame, visit func(i, j int, box canvas.Box)) {
 			}
 		}
 	}
-}
-
-type cells struct {
-	Grid
-	bar *colorBar
-}
-
-func (cells) key() key { return key{} }
-
-func (g cells) measure(f *frame) {
-	for _, x := range g.X {
-		f.x.include(x)
-	}
-	for _, y := range g.Y {
-		f.y.include(y)
-	}
-	f.hasData = len(g.Values) > 0
-}
-
-func (g cells) draw(c canvas.Canvas, f *frame) {
-	g.eachCell(f, func(i, j int, box canvas.Box) {
-		// Each cell reaches under the next ones, or smoothing would leave seams.
-		box.Right, box.Top = min(box.Right+1, f.box.Right), max(box.Top-1, f.box.Top)
-		c.Fill(g.bar.color(g.Values[j*len(g.X)+i]), box.Outline()[:4])
-	})
 }
 
 type hatching struct{ Grid }

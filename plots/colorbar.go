@@ -8,12 +8,19 @@ import (
 	"github.com/fluidctl/fluidctl/internal/canvas"
 )
 
-// colorBar maps decay rates to colours. Decay and growth each have a scale of
-// their own, since one is often many times the other.
+// colorBar maps decay rates to bands of colour between round values. Decay and
+// growth each have a scale of their own, since one is often many times the other.
 type colorBar struct {
 	label, unit string
 	bottom, top float64 // bottom ≤ 0 ≤ top
-	unknown     bool
+	// bands ascend. The first and the last also hold all values beyond them.
+	bands   []colorBand
+	unknown bool
+}
+
+type colorBand struct {
+	from, to float64
+	paint    color.NRGBA
 }
 
 const barGap, barWidth = 9.0, 9.0
@@ -33,32 +40,57 @@ func newColorBar(values []float64, label, unit string) *colorBar {
 			growth = append(growth, -value)
 		}
 	}
-	b.bottom, b.top = -usualLargest(growth), usualLargest(decay)
+	for _, band := range slices.Backward(bandsOver(growth, unstableRamp, 9)) {
+		b.bands, b.bottom = append(b.bands, colorBand{-band.to, -band.from, band.paint}), min(b.bottom, -band.to)
+	}
+	for _, band := range bandsOver(decay, stableRamp, 13) {
+		b.bands, b.top = append(b.bands, band), band.to
+	}
 	return b
 }
 
-// usualLargest passes over the few extreme cells that would wash out all others.
-func usualLargest(sizes []float64) float64 {
+// bandsOver covers positive sizes, passing over the few extreme ones that would wash out all others.
+func bandsOver(sizes []float64, ramp []color.NRGBA, most float64) []colorBand {
 	if len(sizes) == 0 {
-		return 0
+		return nil
 	}
 	slices.Sort(sizes)
-	if sizes = slices.DeleteFunc(sizes, func(size float64) bool { return size > largest }); len(sizes) == 0 {
-		return 1
+	end := 1.0
+	if sizes = slices.DeleteFunc(sizes, func(size float64) bool { return size > largest }); len(sizes) > 0 {
+		end = max(min(sizes[len(sizes)-1], 1.5*sizes[len(sizes)*95/100]), 1/largest)
 	}
-	return max(min(sizes[len(sizes)-1], 1.5*sizes[len(sizes)*95/100]), 1/largest)
+	step := roundStep(end / most)
+	bands := make([]colorBand, int(math.Ceil(end/step-tickSlack)))
+	for i := range bands {
+		bands[i] = colorBand{float64(i) * step, float64(i+1) * step, shade(ramp, (float64(i)+0.3)/(float64(len(bands))-0.7))}
+	}
+	return bands
 }
 
 func (b *colorBar) color(value float64) color.NRGBA {
 	switch {
 	case math.IsNaN(value):
 		return unknownColor
-	case value > 0:
-		return shade(stableRamp, value/b.top)
-	case value < 0:
-		return shade(unstableRamp, value/b.bottom)
+	case value == 0:
+		return white
 	}
-	return white
+	for _, band := range b.bands {
+		if value < band.to {
+			return band.paint
+		}
+	}
+	return b.bands[len(b.bands)-1].paint
+}
+
+// height places a value as a fraction of the bar.
+func (b *colorBar) height(value float64) float64 {
+	switch {
+	case value > 0:
+		return b.zero() + (1-b.zero())*value/b.top
+	case value < 0:
+		return b.zero() * (1 - value/b.bottom)
+	}
+	return b.zero()
 }
 
 // zero is the height of the value 0, as a fraction of the bar.
@@ -72,17 +104,17 @@ func (b *colorBar) zero() float64 {
 	return 0.4
 }
 
-// ticks are placed as fractions of the bar.
-func (b *colorBar) ticks(height float64) []tick {
+// ticks fall where bands meet, at 1, 2 or 5 bands apart, and are placed as fractions of the bar.
+func (b *colorBar) ticks(length float64) []tick {
 	ticks := []tick{{b.zero(), "0"}}
-	for _, side := range []struct{ end, share float64 }{{b.top, 1 - b.zero()}, {b.bottom, -b.zero()}} {
-		if side.end == 0 {
-			continue
+	for _, band := range b.bands {
+		width, outer := band.to-band.from, band.to
+		if band.from < 0 {
+			outer = band.from
 		}
-		size := math.Abs(side.end)
-		step := roundStep(size / max(2.5, math.Abs(side.share)*height/22))
-		for k := 1.0; k*step <= size*(1+tickSlack); k++ {
-			ticks = append(ticks, tick{b.zero() + side.share*k*step/size, threeDigits(math.Copysign(k*step, side.end))})
+		apart := roundStep(max(1, 15/(length*(b.height(band.to)-b.height(band.from)))))
+		if math.Mod(math.Round(outer/width), apart) == 0 {
+			ticks = append(ticks, tick{b.height(outer), threeDigits(outer)})
 		}
 	}
 	return ticks
@@ -94,19 +126,12 @@ func (b *colorBar) width(height float64) float64 {
 }
 
 func (b *colorBar) draw(c canvas.Canvas, beside canvas.Box) {
-	const slices = 100
 	box := beside
 	box.Left, box.Right = beside.Right+barGap, beside.Right+barGap+barWidth
-	for i := range slices {
-		fraction := (float64(i) + 0.5) / slices
-		value := b.top * (fraction - b.zero()) / (1 - b.zero())
-		if fraction < b.zero() {
-			value = b.bottom * (1 - fraction/b.zero())
-		}
-		slice := box
-		slice.Bottom -= float64(i) / slices * box.Height()
-		slice.Top = max(box.Top, slice.Bottom-box.Height()/slices-1)
-		c.Fill(b.color(value), slice.Outline()[:4])
+	for _, band := range b.bands {
+		rest := box
+		rest.Bottom -= b.height(band.from) * box.Height()
+		c.Fill(band.paint, rest.Outline())
 	}
 	lines := [][]canvas.Point{box.Outline()}
 	for i, t := range b.ticks(box.Height()) {

@@ -159,10 +159,13 @@ func (f *frame) yCaption() []string {
 }
 
 func (f *frame) headingHeight() float64 {
-	if f.heading == "" {
-		return 0
+	switch {
+	case f.heading != "":
+		return labelLeading + 2
+	case f.bar != nil: // its top label rises above the frame
+		return tickSize / 2
 	}
-	return labelLeading + 2
+	return 0
 }
 
 // leftSpace is the room that the y axis needs.

@@ -85,3 +85,27 @@ func TestClosingArcTurnsClockwiseByHalfTurns(t *testing.T) {
 		}
 	}
 }
+
+func TestShadingCoversWhatLiesAboveALevel(t *testing.T) {
+	// x + y ≥ 1.37 on the unit square is a triangle with legs of 0.63.
+	g := cells{Grid: Grid{X: spaced(0, 1, 13), Y: spaced(0, 1, 17)}}
+	for _, y := range g.Y {
+		g.Values = append(g.Values, mapped(g.X, func(x float64) float64 { return 1 + x + y })...)
+	}
+	f := &frame{x: &scale{high: 1}, y: &scale{high: 1}, box: canvas.Box{Right: 1, Bottom: 1}}
+	var quads [][4]node
+	for k := range 12 * 16 {
+		corners, _ := g.quad(f, k%12, k/12)
+		quads = append(quads, corners)
+	}
+	area := 0.0
+	for _, part := range partsAbove(quads, 2.37) {
+		for i, p := range part {
+			q := part[(i+1)%len(part)]
+			area += (q.X*p.Y - p.X*q.Y) / 2
+		}
+	}
+	if want := 0.63 * 0.63 / 2; math.Abs(area-want) > 1e-12 {
+		t.Errorf("the area is %g, want %g", area, want)
+	}
+}

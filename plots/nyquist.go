@@ -80,14 +80,14 @@ func mirrorPen(i int) canvas.Pen {
 
 // whole keeps every angle, and so every encirclement of −1.
 func (n Nyquist) whole(reach float64) *frame {
-	decades := min(math.Ceil(math.Log10(reach)), maxDecades)
+	decades := min(max(math.Floor(math.Log10(reach)), 1), maxDecades)
 	// The logarithm leaves the unit circle with slope 1, so that curves cross it without a kink.
 	knee := min(1, 2/decades) / math.Ln10
 	squeeze := func(radius float64) float64 {
 		if radius <= 1 {
 			return radius
 		}
-		return 1 + knee*math.Log1p((min(radius, math.Pow(10, decades))-1)/knee)
+		return 1 + knee*math.Log1p((min(radius, math.Pow10(maxDecades))-1)/knee)
 	}
 	f := newFrame(Axis{}, Axis{})
 	f.heading, f.equal, f.x.hidden, f.y.hidden = "whole curve, |L| > 1 on a log scale", true, true, true

@@ -98,7 +98,7 @@ func (r Roots) nearAxis(all []complex128) *frame {
 
 // nearCircle unrolls the unit circle where long delays crowd every root against it. Otherwise it returns nil.
 func (r Roots) nearCircle(all []complex128) *frame {
-	const crowded = 0.1
+	const crowded = 0.25
 	if len(all) < 2 || slices.ContainsFunc(all, func(root complex128) bool { return !(math.Abs(cmplx.Abs(root)-1) < crowded) }) {
 		return nil
 	}

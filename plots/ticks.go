@@ -111,7 +111,7 @@ func evenTicks(low, high, step float64) (ticks []tick, exponent int) {
 func decadeTicks(low, high, room float64) []tick {
 	stride := int(max(1, roundStep((high-low)/room)))
 	plain := low > -3.5 && high < 4.5
-	between := high-low < 2.2 && room >= 2.5*(high-low) || high-low < 2
+	between := high-low < 3 && room >= 3*(high-low) || high-low < 2
 	var ticks []tick
 	for decade := int(math.Floor(low)); float64(decade) <= high+tickSlack; decade++ {
 		for digit := 1; digit <= 9; digit++ {

@@ -71,6 +71,7 @@ type Text struct {
 // Canvas is a white page. Every coordinate given to it must be finite.
 type Canvas interface {
 	Stroke(pen Pen, lines ...[]Point)
+	// Fill paints the polygons as one shape, so that those that touch leave no seam.
 	Fill(paint color.NRGBA, polygons ...[]Point)
 	Dots(paint color.NRGBA, radius float64, centres ...Point)
 	Text(text Text)

@@ -53,9 +53,12 @@ func (r *raster) Stroke(pen Pen, lines ...[]Point) {
 
 func (r *raster) Fill(paint color.NRGBA, polygons ...[]Point) {
 	r.image.SetColor(paint)
+	var path vg.Path
 	for _, polygon := range polygons {
-		r.image.Fill(r.path([][]Point{polygon}))
+		path = append(path, r.path([][]Point{polygon})...)
+		path.Close()
 	}
+	r.image.Fill(path)
 }
 
 func (r *raster) Dots(paint color.NRGBA, radius float64, centres ...Point) {

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/plots"
 )
@@ -94,5 +95,35 @@ func (f *figureFlags) encode(w io.Writer, ext string, maker figureMaker) error {
 	if err != nil {
 		return err
 	}
-	return plots.Write(w, figure, plots.Format(strings.TrimPrefix(ext, ".")), f.settings)
+	return plots.Write(w, withSymbols(figure), plots.Format(strings.TrimPrefix(ext, ".")), f.settings)
+}
+
+// withSymbols sets the names of varied parameters as a paper does: the summary's kappa = 4 is κ = 4 in a legend.
+func withSymbols(figure plots.Figure) plots.Figure {
+	set := func(label *string) {
+		name, _, _ := strings.Cut(*label, " = ")
+		*label = expr.DisplayName(name) + (*label)[len(name):]
+	}
+	switch f := figure.(type) {
+	case plots.Bode:
+		for i := range f.Responses {
+			set(&f.Responses[i].Name)
+		}
+	case plots.Nyquist:
+		for i := range f.Loci {
+			set(&f.Loci[i].Name)
+		}
+	case plots.Roots:
+		for i := range f.Sets {
+			set(&f.Sets[i].Name)
+		}
+	case plots.Chart:
+		set(&f.X.Label)
+		set(&f.Y.Label)
+		return f
+	case plots.Panels:
+		set(&f.X.Label)
+		return f
+	}
+	return figure
 }

@@ -55,8 +55,8 @@ func (s *solver) attempt(end float64) float64 {
 		switch {
 		case (change == 0 || change*rate/(1-rate) <= settled) && (pass > 1 || !s.signals.guessedOwn), s.fixed() && pass == passes:
 			o.passes += 0.2 * (float64(pass) - o.passes)
-			if o.longestStep *= 1.02; pass <= maxPasses/2 {
-				o.longestStep *= 2
+			if o.longestStep *= 2; pass > maxPasses/2 {
+				o.longestStep = h
 			}
 			return err
 		case s.fixed():

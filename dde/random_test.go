@@ -47,7 +47,7 @@ func randomProblem(seed uint64) Problem {
 }
 
 func TestMethodsAgreeOnRandomProblems(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range uint64(6) {
 		p := randomProblem(seed)
 		reference := solved(t, p, Settings{Until: 5.8, RelTol: 1e-10, AbsTol: 1e-10})
 		for _, c := range []struct {

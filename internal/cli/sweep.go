@@ -24,6 +24,6 @@ func newSweepCommand() *cobra.Command {
 			return input.Errorf("there is no sweep %q%s", args[0], input.Suggest(args[0], kinds))
 		},
 	}
-	cmd.AddCommand(newSweepMatricesCommand())
+	cmd.AddCommand(newSweepMatricesCommand(), newSweepNetworksCommand(), newSweepScenarioCommand())
 	return cmd
 }

@@ -100,11 +100,7 @@ func printClaims(w io.Writer, results []claims.Result, folder string) {
 	byStatus := map[claims.Status][]string{}
 	for _, r := range results {
 		byStatus[r.Status] = append(byStatus[r.Status], r.ID)
-		cases := fmt.Sprintf("%d cases", r.Cases)
-		if r.Cases == 1 {
-			cases = "1 case"
-		}
-		fmt.Fprintf(w, "%s: %s (%s)\n", r.ID, r.Status, cases)
+		fmt.Fprintf(w, "%s: %s (%s)\n", r.ID, r.Status, countOf(r.Cases, "case"))
 		printClaimField(w, "  Claim", claimIndent, r.Statement)
 		printClaimField(w, "  Source", claimIndent, r.Source)
 		label := "  Computed"

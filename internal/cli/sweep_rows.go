@@ -1,0 +1,177 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/atomicfile"
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/plots"
+	"github.com/fluidctl/fluidctl/stability"
+	"github.com/fluidctl/fluidctl/stability/sweep"
+)
+
+// mostPlottedRows bounds the rows that are kept for a figure.
+const mostPlottedRows = 20_000
+
+// rowFiles streams a sweep's rows into every CSV file of -o.
+type rowFiles struct {
+	*csvWriter
+	files []*atomicfile.File
+}
+
+func newRowFiles(out *output) (*rowFiles, error) {
+	r := &rowFiles{}
+	var writers []io.Writer
+	for _, path := range out.filesWith(".csv") {
+		file, err := atomicfile.Create(path)
+		if err != nil {
+			r.discard()
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		r.files, writers = append(r.files, file), append(writers, file)
+	}
+	r.csvWriter = newCSVWriter(io.MultiWriter(writers...))
+	return r, nil
+}
+
+func (r *rowFiles) discard() {
+	for _, file := range r.files {
+		file.Discard()
+	}
+}
+
+func (r *rowFiles) commit() error {
+	err := r.flush()
+	for _, file := range r.files {
+		if err == nil {
+			err = file.Commit()
+		}
+	}
+	return err
+}
+
+// cell is one named value of a row: a float64, which is absent if NaN, or a string.
+type cell struct {
+	name  string
+	value any
+}
+
+// record is a row, which has the same keys in JSON as it has columns in CSV.
+type record []cell
+
+func (r record) MarshalJSON() ([]byte, error) {
+	var members []string
+	for _, c := range r {
+		value := c.value
+		if x, ok := value.(float64); ok {
+			value = number(x)
+		} else if value == "" {
+			value = nil
+		}
+		member, err := json.Marshal(map[string]any{c.name: value})
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, string(member[1:len(member)-1]))
+	}
+	return []byte("{" + strings.Join(members, ",") + "}"), nil
+}
+
+// add writes a record, after the header if it is the first. A full disk should stop a long sweep, so it flushes.
+func (r *rowFiles) add(row record, first bool) error {
+	if first {
+		for _, c := range row {
+			r.text(c.name)
+		}
+		r.endRow()
+	}
+	for _, c := range row {
+		switch value := c.value.(type) {
+		case string:
+			r.text(value)
+		case float64:
+			if math.IsNaN(value) {
+				r.text("")
+			} else {
+				r.numbers(value)
+			}
+		}
+	}
+	r.endRow()
+	return r.flush()
+}
+
+// requirePositive refuses a zero, which to the library means the default but to a user does not.
+func requirePositive(cmd *cobra.Command, names ...string) error {
+	for _, name := range names {
+		if flag := cmd.Flags().Lookup(name); flag.Changed && (flag.Value.String() == "0" || flag.Value.String()[0] == '-') {
+			return input.Place{File: "--" + name + " " + flag.Value.String()}.Errorf("it must be positive")
+		}
+	}
+	return nil
+}
+
+type tallyJSON struct {
+	Stable       int `json:"stable"`
+	Unstable     int `json:"unstable"`
+	Marginal     int `json:"marginal"`
+	Inconclusive int `json:"inconclusive"`
+}
+
+func describeTally(t sweep.Tally) string {
+	text := fmt.Sprintf("%d stable, %d unstable", t.Stable, t.Unstable)
+	if t.Marginal > 0 {
+		text += fmt.Sprintf(", %d marginal", t.Marginal)
+	}
+	if t.Inconclusive > 0 {
+		text += fmt.Sprintf(", %d inconclusive", t.Inconclusive)
+	}
+	return text
+}
+
+// growthScale shows a root's growth as stability-check does: as a spectral abscissa or, in discrete time, radius.
+type growthScale struct{ discrete bool }
+
+func (g growthScale) key() string {
+	if g.discrete {
+		return "spectral_radius"
+	}
+	return "spectral_abscissa"
+}
+
+func (g growthScale) of(growth float64) float64 {
+	if g.discrete {
+		return math.Exp(growth)
+	}
+	return growth
+}
+
+func (g growthScale) axis() plots.Axis {
+	if g.discrete {
+		return plots.Axis{Label: "spectral radius"}
+	}
+	return plots.Axis{Label: "spectral abscissa", Unit: "1/s"}
+}
+
+// verdictGroups sorts points by verdict, each of which keeps its colour whichever others occur.
+func verdictGroups(count int, point func(i int) (verdict stability.Verdict, x, y float64)) []plots.Series {
+	var groups []plots.Series
+	for k, wanted := range []stability.Verdict{stability.Stable, stability.Unstable, stability.Marginal, stability.Inconclusive} {
+		group := plots.Series{Name: string(wanted), Style: plots.Points, Color: k + 1}
+		for i := range count {
+			if verdict, x, y := point(i); verdict == wanted {
+				group.X, group.Y = append(group.X, x), append(group.Y, y)
+			}
+		}
+		if len(group.X) > 0 {
+			groups = append(groups, group)
+		}
+	}
+	return groups
+}

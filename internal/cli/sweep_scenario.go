@@ -1,0 +1,174 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/stability"
+	"github.com/fluidctl/fluidctl/stability/sweep"
+)
+
+type scenarioSweepFlags struct {
+	vary, log []string
+	only      string
+	run       runFlags
+	settings  sweep.ScenarioSettings
+}
+
+func newSweepScenarioCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "scenario TARGET --vary NAME=LO..HI...",
+		Short: "Check and simulate a target over a grid or a random sample of values",
+		Long: `Check a target's stability and simulate it at each point of a grid or, with --count, of a
+random sample. CSV and JSON have one row for each run.`,
+		Example: `  fluidctl sweep scenario kelly --vary kappa=1..30 --vary rtt=50ms,100ms,200ms -o runs.csv -o runs.png
+  fluidctl sweep scenario reno-red --vary flows=10..200 --vary rtt=20ms..500ms --log rtt --count 300 --only stability`,
+		Args: oneArgument(targetArgument),
+	}
+	target, out := newAnalysisTarget(cmd), newOutput(cmd, tableAndFigure...)
+	var f scenarioSweepFlags
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.vary, "vary", nil, "`NAME=LO..HI` or NAME=A,B,C, for a parameter, rtt, capacity, buffer or flows (repeatable)")
+	flags.StringSliceVar(&f.log, "log", nil, "vary `NAME` on a logarithmic scale (repeatable)")
+	flags.IntVar(&f.settings.Grid, "grid", 11, "take `N` values along each range")
+	flags.IntVar(&f.settings.Count, "count", 0, "draw `N` random samples in place of a grid")
+	flags.Uint64Var(&f.settings.Seed, "seed", 1, "the seed of the random streams")
+	flags.StringVar(&f.only, "only", "", "do half of each run: `stability` or simulation")
+	flags.StringVar(&f.run.until, "until", "", "the final `TIME` of each simulation (default: from its time scales)")
+	cmd.MarkFlagsMutuallyExclusive("grid", "count")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(f.vary) == 0 {
+			return input.Errorf("sweep scenario needs --vary NAME=LO..HI or --vary NAME=A,B,C")
+		}
+		if err := requirePositive(cmd, "grid", "count"); err != nil {
+			return err
+		}
+		scenario, err := target.load(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		if f.settings.Time, err = target.frozenAt(scenario); err != nil {
+			return err
+		}
+		s, err := f.newSweep(scenario)
+		if err != nil {
+			return err
+		}
+		return s.run(cmd, out)
+	}
+	return cmd
+}
+
+// scenarioSweep is one run of the command.
+type scenarioSweep struct {
+	scenario *models.Scenario
+	settings sweep.ScenarioSettings
+	vary     []varied
+	growth   growthScale
+	heading  string
+	// layout has the quantities that get columns, whether or not a row has their values.
+	layout models.State
+
+	summary *sweep.ScenarioSummary
+	ranges  measureRanges
+	plotted []scenarioPoint
+}
+
+func (f *scenarioSweepFlags) newSweep(scenario *models.Scenario) (*scenarioSweep, error) {
+	s := &scenarioSweep{scenario: scenario, settings: f.settings, growth: growthScale{scenario.Model().Discrete}}
+	s.settings.Random = f.settings.Count > 0
+	s.settings.SkipCheck, s.settings.SkipSimulation = f.only == "simulation", f.only == "stability"
+	switch {
+	case f.only != "" && !s.settings.SkipCheck && !s.settings.SkipSimulation:
+		return nil, input.Place{File: "--only " + f.only}.Errorf("write stability or simulation")
+	case s.settings.SkipSimulation && f.run.until != "":
+		return nil, input.Errorf("--until is for simulations, which --only stability leaves out")
+	}
+	var names []string
+	for _, text := range f.vary {
+		v, err := parseVaried(text, scenario)
+		if err != nil {
+			return nil, err
+		}
+		axis := sweep.Axis{Variation: stability.Variation{Name: v.name, Log: slices.Contains(f.log, v.name)}}
+		if v.isRange {
+			axis.Low, axis.High = v.values[0], v.values[1]
+		} else {
+			axis.Values = v.values
+		}
+		names, s.vary, s.settings.Vary = append(names, v.name), append(s.vary, v), append(s.settings.Vary, axis)
+	}
+	for _, name := range f.log {
+		if !slices.Contains(names, name) {
+			return nil, input.Errorf("--log %s: that is not varied%s", name, input.Suggest(name, names))
+		}
+	}
+	simulation, _, err := f.run.settings(scenario)
+	if err != nil {
+		return nil, err
+	}
+	s.settings.Until = simulation.Until
+	if s.settings, err = s.settings.WithDefaults(scenario); err != nil {
+		return nil, err
+	}
+	s.heading, err = variedHeading(scenario, s.vary...)
+	return s, err
+}
+
+// findLayout starts a simulation only to see its first state.
+func (s *scenarioSweep) findLayout(cmd *cobra.Command) error {
+	seen := errors.New("seen")
+	_, err := s.scenario.Simulate(cmd.Context(), models.SimulateSettings{Observers: []models.Observer{{
+		Observe: func(_ float64, state models.State) error {
+			s.layout = distinct(state.Clone())
+			return seen
+		},
+	}}})
+	if s.layout != nil {
+		return nil
+	}
+	return fmt.Errorf("before anything is varied: %w", err)
+}
+
+func (s *scenarioSweep) run(cmd *cobra.Command, out *output) error {
+	if err := s.findLayout(cmd); err != nil {
+		return err
+	}
+	files, err := newRowFiles(out)
+	if err != nil {
+		return err
+	}
+	defer files.discard()
+	var rows []record
+	keepRows := out.json || len(out.filesWith(".json")) > 0
+	// A grid is thinned evenly for its figure, by a stride that does not follow one line of it.
+	stride := 1 + (s.settings.Count-1)/mostPlottedRows
+	for slices.ContainsFunc(s.settings.Vary, func(a sweep.Axis) bool { return stride > 1 && len(a.Values) > 1 && len(a.Values)%stride == 0 }) {
+		stride++
+	}
+	s.settings.Row = func(row *sweep.ScenarioRow) error {
+		point, written := newScenarioPoint(row), s.record(row)
+		if s.ranges.add(point); row.Sample%stride == 0 {
+			s.plotted = append(s.plotted, point)
+		}
+		if keepRows {
+			rows = append(rows, written)
+		}
+		return files.add(written, row.Sample == s.settings.First)
+	}
+	progress, finish := startProgress(cmd, "runs")
+	s.settings.Progress = progress
+	s.summary, err = sweep.Scenario(cmd.Context(), s.scenario, s.settings)
+	if finish(); err != nil {
+		return err
+	}
+	if err := files.commit(); err != nil {
+		return err
+	}
+	return out.write(cmd, result{json: s.json(rows), summary: s.print, figure: s.figure})
+}

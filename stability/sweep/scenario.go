@@ -1,0 +1,244 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+const largestGrid = 1_000_000_000
+
+// Axis is one thing that a sweep varies: over the range of its Variation or, if Values is set, over those.
+type Axis struct {
+	stability.Variation
+	Values []float64
+}
+
+// ScenarioSettings describes a sweep over a scenario's values. Only Vary is required.
+type ScenarioSettings struct {
+	Vary []Axis
+	// Random draws each value independently. Otherwise the samples are the points of a grid, with
+	// Grid values along each range (default 11), and the last axis changing fastest.
+	Random bool
+	Grid   int
+
+	Count int // default 100 random samples, or the rest of the grid
+	First int // the index of the first sample, for running part of a larger sweep
+	Seed  uint64
+
+	// Each sample is checked for stability and simulated, unless one of these is set.
+	SkipCheck, SkipSimulation bool
+	// Time is as in stability.CheckSettings, and Until as in models.SimulateSettings.
+	Time  *float64
+	Until float64
+
+	// Row, if set, is given every row in order. The row's memory is reused after it returns.
+	Row func(*ScenarioRow) error
+	// Progress, if set, is told now and then what share is done.
+	Progress func(fraction float64)
+}
+
+// WithDefaults returns the settings as a sweep of the scenario will use them, or says which is
+// out of range. For a grid, every axis then has its Values.
+func (s ScenarioSettings) WithDefaults(scenario *models.Scenario) (ScenarioSettings, error) {
+	s.Vary, s.Grid = slices.Clone(s.Vary), cmp.Or(s.Grid, 11)
+	switch {
+	case len(s.Vary) == 0:
+		return s, input.Errorf("a sweep needs something to vary")
+	case s.Grid < 2 || s.Grid > 1_000_000:
+		return s, input.Errorf("a grid needs from 2 to 1000000 values along a range, not %d", s.Grid)
+	case s.SkipCheck && s.SkipSimulation:
+		return s, input.Errorf("a sweep must check stability, simulate, or both")
+	}
+	points := 1
+	for k := range s.Vary {
+		axis := &s.Vary[k]
+		if slices.ContainsFunc(s.Vary[:k], func(other Axis) bool { return other.Name == axis.Name }) {
+			return s, input.Errorf("%s is varied twice", axis.Name)
+		}
+		if err := axis.prepare(scenario); err != nil {
+			return s, err
+		}
+		if s.Random {
+			continue
+		}
+		if len(axis.Values) == 0 {
+			axis.Values = region.Range{Low: axis.Low, High: axis.High, Whole: axis.Whole, Log: axis.Log}.Values(s.Grid)
+		}
+		if points > largestGrid/len(axis.Values) {
+			return s, input.Errorf("the grid has more than %d points; take fewer values, or a random sample", largestGrid)
+		}
+		points *= len(axis.Values)
+	}
+	if s.Random {
+		s.Count, points = cmp.Or(s.Count, 100), math.MaxInt
+	}
+	if s.Count = cmp.Or(s.Count, points-s.First); s.Count < 1 || s.First < 0 || s.First > points-s.Count {
+		return s, input.Errorf("the count must be positive, and the samples from %d on must lie within the sweep", s.First)
+	}
+	return s, nil
+}
+
+// prepare checks an axis, and tries its extremes so that a bad value is refused before the work.
+func (a *Axis) prepare(scenario *models.Scenario) error {
+	kind, err := scenario.KindOf(a.Name)
+	if err != nil {
+		return err
+	}
+	model, tried := scenario.Model(), a.Values
+	a.Whole = a.Whole || model.Network && a.Name == "flows" || model.Discrete && kind == models.Time
+	if len(a.Values) == 0 {
+		if a.Whole {
+			a.Low, a.High = math.Ceil(a.Low), math.Floor(a.High)
+		}
+		if tried = []float64{a.Low, a.High}; !(a.Low < a.High) || math.IsInf(a.High-a.Low, 0) {
+			return input.Errorf("the range of %s must be finite, and hold more than one value", a.Name)
+		}
+	}
+	if a.Log && !(slices.Min(tried) > 0) {
+		return input.Errorf("%s must be positive to be varied on a logarithmic scale", a.Name)
+	}
+	for _, value := range tried {
+		if _, err := scenario.WithValue(a.Name, value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a Axis) draw(random stream) float64 {
+	if len(a.Values) > 0 {
+		return a.Values[random.IntN(len(a.Values))]
+	}
+	high := a.High
+	if a.Whole {
+		high++
+	}
+	share := random.Float64()
+	value := a.Low + share*(high-a.Low)
+	if a.Log {
+		value = a.Low * math.Pow(high/a.Low, share)
+	}
+	if a.Whole {
+		value = math.Floor(value)
+	}
+	return min(value, a.High)
+}
+
+// ScenarioRow is the outcome for one choice of values.
+type ScenarioRow struct {
+	Sample int
+	Values []float64 // one for each axis
+	// Outcome has no Verdict if the check was skipped. Equilibrium is nil unless one was found.
+	Outcome
+	Equilibrium models.State
+	// Run is nil if the simulation was skipped, or failed for the reason in Failure.
+	Run     *models.Run
+	Failure string
+}
+
+// ScenarioSummary is the fold of a sweep's rows. The zero value is the summary of none.
+type ScenarioSummary struct {
+	Count    int
+	Verdicts Tally
+	// Settled counts the simulations that have a settling time, and Failed those that did not finish.
+	Settled, Failed int
+	// Fastest is the stable row with the least Growth, and Worst the unstable one with the
+	// greatest. Only verdicts that rest on the linearisation count. Either may be nil.
+	Fastest, Worst *ScenarioRow
+}
+
+// Add folds in one row.
+func (s *ScenarioSummary) Add(row *ScenarioRow) {
+	s.Count++
+	s.Verdicts.add(row.Verdict)
+	if row.Failure != "" {
+		s.Failed++
+	} else if row.Run != nil && !math.IsNaN(row.Run.SettlingTime) {
+		s.Settled++
+	}
+	switch {
+	case row.Basis != stability.Linearization || math.IsNaN(row.Growth):
+	case row.Verdict == stability.Stable && (s.Fastest == nil || row.Growth < s.Fastest.Growth):
+		s.Fastest = new(*row)
+	case row.Verdict == stability.Unstable && (s.Worst == nil || row.Growth > s.Worst.Growth):
+		s.Worst = new(*row)
+	}
+}
+
+// Scenario checks and simulates a scenario at each point of a grid, or of a random sample. A
+// numerical failure does not end the sweep: its row is inconclusive, or has a Failure.
+func Scenario(ctx context.Context, scenario *models.Scenario, settings ScenarioSettings) (*ScenarioSummary, error) {
+	s, err := settings.WithDefaults(scenario)
+	if err != nil {
+		return nil, err
+	}
+	newSampler := func() sampler[ScenarioRow] {
+		random := newStream()
+		return func(ctx context.Context, i int, row *ScenarioRow) error {
+			random.start(s.Seed, i)
+			*row = ScenarioRow{Sample: i, Values: s.values(i, random), Outcome: Outcome{Growth: math.NaN(), Frequency: math.NaN()}}
+			if err := s.measure(ctx, scenario, row); err != nil {
+				return fmt.Errorf("at %s: %w", s.describe(row.Values), err)
+			}
+			return nil
+		}
+	}
+	summary := &ScenarioSummary{}
+	if err := run(ctx, s.First, s.Count, 1, newSampler, foldWith(summary.Add, s.Count, s.Progress, s.Row)); err != nil {
+		return nil, err
+	}
+	return summary, nil
+}
+
+func (s ScenarioSettings) values(sample int, random stream) []float64 {
+	values := make([]float64, len(s.Vary))
+	for k, axis := range slices.Backward(s.Vary) {
+		if s.Random {
+			values[k] = axis.draw(random)
+		} else {
+			values[k], sample = axis.Values[sample%len(axis.Values)], sample/len(axis.Values)
+		}
+	}
+	return values
+}
+
+func (s ScenarioSettings) describe(values []float64) string {
+	var items []string
+	for k, axis := range s.Vary {
+		items = append(items, fmt.Sprintf("%s = %g", axis.Name, values[k]))
+	}
+	return strings.Join(items, ", ")
+}
+
+func (s ScenarioSettings) measure(ctx context.Context, scenario *models.Scenario, row *ScenarioRow) (err error) {
+	for k, axis := range s.Vary {
+		if scenario, err = scenario.WithValue(axis.Name, row.Values[k]); err != nil {
+			return err
+		}
+	}
+	if !s.SkipCheck {
+		var equilibrium *stability.Equilibrium
+		if row.Outcome, equilibrium, err = judge(ctx, scenario, s.Time); err != nil {
+			return err
+		}
+		if equilibrium != nil {
+			row.Equilibrium = equilibrium.State
+		}
+	}
+	if !s.SkipSimulation {
+		if row.Run, err = scenario.Simulate(ctx, models.SimulateSettings{Until: s.Until}); err != nil {
+			row.Run, row.Failure = nil, err.Error()
+			return fatal(ctx, err)
+		}
+	}
+	return nil
+}

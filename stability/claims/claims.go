@@ -31,6 +31,12 @@ type Claim struct {
 func All() []Claim {
 	return slices.Concat(
 		matrixClaims(),
+		kellyClaims(),
+		emkcClaims(),
+		jetmaxClaims(),
+		explicitRateClaims(),
+		lossBasedClaims(),
+		delayBasedClaims(),
 	)
 }
 

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/linalg"
+	"github.com/fluidctl/fluidctl/stability/sweep"
 )
 
 // trial is the test of one claim. The test adds to cases, and reports by note, doubt and refute.
@@ -23,6 +24,7 @@ type trial struct {
 	// Claims about matrices have no model to replace, so tests break these instead.
 	analyze       func(context.Context, mat.Matrix) (*linalg.Analysis, error)
 	delayedRadius func(mat.Matrix, []int) (float64, error)
+	sweepMatrices func(context.Context, sweep.MatrixSettings) (*sweep.MatrixSummary, error)
 
 	result  Result
 	doubted bool
@@ -33,7 +35,8 @@ func newTrial(ctx context.Context, claim Claim, settings Settings) *trial {
 	id.Write([]byte(claim.ID))
 	return &trial{
 		ctx: ctx, random: rand.New(rand.NewPCG(settings.Seed, id.Sum64())), models: settings.Models,
-		analyze: linalg.Analyze, delayedRadius: linalg.DelayedSpectralRadius, result: Result{Claim: claim},
+		analyze: linalg.Analyze, delayedRadius: linalg.DelayedSpectralRadius, sweepMatrices: sweep.Matrices,
+		result: Result{Claim: claim},
 	}
 }
 

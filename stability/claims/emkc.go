@@ -1,0 +1,145 @@
+package claims
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fluidctl/fluidctl/models"
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+func emkcClaims() []Claim {
+	return []Claim{{
+		ID: "emkc-any-delay", Source: "Zhang 2008, theorem 9 and corollary 5", test: emkcAnyDelay,
+		Statement: "On one link EMKC is locally stable for all constant delays exactly when 0 < β < 2, and then globally stable for equal ones.",
+	}, {
+		ID: "emkc-varying-delay", Source: "Zhang 2008, chapter VI, section 2", test: emkcVaryingDelay,
+		Statement: "On one link EMKC with 0 < β < 2 is locally stable under all time-varying delays.",
+	}, {
+		ID: "emkc-fairness-time", Source: "Zhang 2008, theorems 12 and 13", test: emkcFairnessTime,
+		Statement: "For Nα ≪ C, EMKC goes from the most unfair start to ε-fairness in about (C + Nα/β)·log(N/ε)/(Nα) round trips, " +
+			"and rate AIMD is faster by a factor of −log(1 − β)/β.",
+	}}
+}
+
+func emkcAnyDelay(t *trial) {
+	const local, global, capacity = 40, 20, 1000.0
+	proved, spared := 0, 0
+	for k := range local {
+		trips, beta := t.delays(t.whole(1, 6), 20), rounded(2*t.eitherSide(k))
+		s := setup{model: "emkc", network: oneLink(capacity, trips, t.forwardDelays(trips)), set: values{"alpha": t.spread(1, 100), "beta": beta}}
+		if spared += t.expectForAllDelays(s, beta < 2, "With β = %v", beta); beta > 2 {
+			continue
+		}
+		independence, err := stability.DelayIndependence(t.ctx, t.linearize(s).Linear, stability.IndependenceSettings{})
+		t.must(err)
+		switch independence.Answer {
+		case stability.Yes:
+			proved++
+		case stability.No:
+			t.refute(t.rerun("stability-check", s).showing("delay_independent", "no"), "With β = %v, other delays make a link unstable.", beta)
+		}
+	}
+	t.note("Of %d random links with unequal delays, the half with β < 2 were stable, and for %d of them a certificate extends that to all constant delays. "+
+		"The half with β > 2 were unstable without delays, though %d happened to be stable at their random ones.", local, proved, spared)
+
+	for range global {
+		flows, trip, alpha, beta := t.whole(1, 6), t.whole(1, 8), t.spread(10, 200), t.uniform(0.1, 1.9)
+		s := setup{model: "emkc", network: linkOf(capacity), set: values{"alpha": alpha, "beta": beta}}
+		for range flows {
+			s.network += flowOf("rtt: %d, history: {x: %v}", trip, t.spread(capacity/1000, capacity*100))
+		}
+		rest := capacity/float64(flows) + alpha/beta
+		slowest := max(math.Abs(1-beta), math.Abs(1-alpha/rest))
+		t.expectLimit(s, float64(trip)*math.Ceil(100+40/(1-slowest)), "rate", slices.Repeat([]float64{rest}, flows))
+	}
+	t.note("%d runs with equal delays, from rates between a thousandth of the capacity and a hundred times it, all reached C/N + α/β.", global)
+}
+
+func emkcVaryingDelay(t *trial) {
+	const beta = 0.9
+	jacobian, _ := t.jacobian(setup{model: "emkc", flows: 4, capacity: 1000, rtt: "3", set: values{"alpha": 1, "beta": beta}})
+	if rows, _ := jacobian.Dims(); rows != 4 {
+		t.doubt("The model does not have one state for each flow.")
+	}
+	// The first pattern was found by search; random ones nearly always decay. A row is one flow's delays.
+	patterns := [][][]int{{{3, 2, 3, 2, 3, 1}, {3, 1, 3, 2, 3, 3}, {3, 1, 3, 3, 2, 3}, {3, 3, 3, 3, 2, 1}}}
+	for range 20 {
+		patterns = append(patterns, [][]int{t.delays(6, 3), t.delays(6, 3), t.delays(6, 3), t.delays(6, 3)})
+	}
+	for _, pattern := range patterns {
+		t.cases++
+		if s, growth, final := t.growthUnder(jacobian, pattern); growth > 1+1e-3 {
+			t.note("With N = 4, C = 1000, α = 1 and β = %v, backward delays of 1 to 3 steps that repeat every 6 steps make a small disturbance "+
+				"grow by %.6g a step. The file is EMKC's Jacobian under those delays.", beta, growth)
+			t.refute(t.rerunUntil(s, varyingRun, "x1", final),
+				"Such delays deliver some feedback out of order, which a real sender can discard. The theorem for constant delays is not affected.")
+		}
+	}
+	t.note("A disturbance did not grow under any of %d cycles of delays from 1 to 3 steps.", t.cases)
+}
+
+const varyingRun = 1200 // steps, a whole number of the delays' cycles
+
+// growthUnder simulates a Jacobian under cycling delays. It returns the growth per step over the second half, and the final x1.
+func (t *trial) growthUnder(jacobian *mat.Dense, pattern [][]int) (s setup, growth, final float64) {
+	var definitions []string
+	for i, delays := range pattern {
+		definitions = append(definitions, fmt.Sprintf("D%d: cycle(t, %s)", i+1, list(delays)))
+	}
+	s = setup{text: matrixModel(jacobian, func(i, _ int) string { return fmt.Sprintf("D%d", i+1) }, definitions...)}
+	var sizes []float64
+	state := t.simulate(s, varyingRun, models.Observer{Every: 1, Observe: func(_ float64, state models.State) error {
+		size := 0.0
+		for i := range pattern {
+			size = max(size, math.Abs(state.Values(fmt.Sprintf("x%d", i+1))[0]))
+		}
+		sizes = append(sizes, size)
+		return nil
+	}})
+	// The largest over two cycles, so that a sign that alternates between cycles does not matter.
+	peak := func(end int) float64 { return floats.Max(sizes[end-11 : end+1]) }
+	return s, math.Pow(peak(varyingRun)/peak(varyingRun/2), 2.0/varyingRun), state.Values("x1")[0]
+}
+
+func emkcFairnessTime(t *trial) {
+	const each, capacity, tolerance = 12, 1000.0, 0.1
+	worst := 0.0
+	// compare finds when min/max first reaches 1 − ε. AIMD gains fairness once a loss, so it may be off by that much more.
+	compare := func(s setup, epsilon, predicted, slack float64) float64 {
+		t.cases++
+		s.capacity, s.rtt, s.history = capacity, "1", unfairStart(capacity)
+		rates := t.trace(s, "rate", 1, math.Ceil(2*predicted))
+		taken := slices.IndexFunc(rates, func(x []float64) bool { return floats.Min(x) >= (1-epsilon)*floats.Max(x) })
+		if taken < 0 || math.Abs(float64(taken)-predicted) > tolerance*predicted+slack {
+			at := int(predicted)
+			t.refute(t.rerunUntil(s, float64(at), "rate.0", rates[at][0]), "After the predicted %d round trips, the least rate of %s is %.4g of the greatest, not about %.4g.",
+				at, s.model, floats.Min(rates[at])/floats.Max(rates[at]), 1-epsilon)
+		}
+		worst = max(worst, math.Abs(float64(taken)/predicted-1))
+		return float64(taken)
+	}
+	both := func(flows int, alpha, beta, epsilon float64) (emkc, emkcPredicted, aimd, aimdPredicted float64) {
+		n := float64(flows)
+		emkcPredicted = (capacity + n*alpha/beta) * math.Log(n/epsilon) / (n * alpha)
+		aimdPredicted = emkcPredicted * beta / -math.Log(1-beta)
+		emkc = compare(setup{model: "emkc", flows: flows, set: values{"alpha": alpha, "beta": beta}}, epsilon, emkcPredicted, 0)
+		// The built-in's beta is the share kept. A tiny buffer signals a loss as soon as the link is full, as the thesis assumes.
+		aimd = compare(setup{model: "aimd-rate", flows: flows, buffer: 0.01, set: values{"alpha": alpha, "beta": rounded(1 - beta)}},
+			epsilon, aimdPredicted, beta*capacity/(n*alpha))
+		return
+	}
+	emkc, emkcPredicted, aimd, aimdPredicted := both(2, 10, 0.5, 0.1)
+	t.note("In the thesis's example (N = 2, C = 1000, α = 10, β = ½, ε = 0.1) EMKC took %v round trips against a predicted %.0f, and AIMD %v against %.0f.",
+		emkc, emkcPredicted, aimd, aimdPredicted)
+	for range each {
+		flows := t.whole(2, 8)
+		both(flows, rounded(t.spread(0.004, 0.02)*capacity/float64(flows)), t.uniform(0.3, 0.6), t.spread(0.01, 0.1))
+	}
+	t.note("In %d random settings of each, with Nα up to 2 %% of C, the error was at most %.0f %%. The test allows %.0f %%, and for AIMD one interval between losses more; "+
+		"it does not test the order of the printed remainder.", each, 100*worst, 100*tolerance)
+}

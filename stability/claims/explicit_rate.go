@@ -1,0 +1,159 @@
+package claims
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fluidctl/fluidctl/stability"
+)
+
+func explicitRateClaims() []Claim {
+	return []Claim{{
+		ID: "xcp-gain-bound", Source: "XCP's design rule, as given in Zhang 2008, chapter VI, section 2", test: xcpGainBound,
+		Statement: "With equal round trips, XCP is linearly stable for 0 < α < π/(4√2) and β = √2·α².",
+	}, {
+		ID: "xcp-unfair", Source: "Lestas et al., table I", test: xcpUnfair,
+		Statement: "Where most of a link's flows are limited elsewhere, XCP misses the max-min rates and leaves the link under-used.",
+	}, {
+		ID: "rtt-spread", Source: "Zhang 2008, chapter VI, section 3.4, from packet simulations", test: rttSpread,
+		Statement: "With 99 flows at 220 ms and one at 2020 ms, XCP and RCP lose stability, while EMKC and JetMax do not.",
+	}, {
+		ID: "acp-switched", Source: "Lestas et al., theorem 1 and appendix B", test: acpSwitched,
+		Statement: "ACP's gains are linearly unstable, yet it converges because the queue cannot be negative; and its estimate converges to the number of flows.",
+	}}
+}
+
+func xcpGainBound(t *trial) {
+	const links = 30
+	bound := math.Pi / (4 * math.Sqrt2)
+	gains := func(alpha float64) values { return values{"alpha": alpha, "beta": math.Sqrt2 * alpha * alpha} }
+	for range links {
+		s := setup{model: "xcp", flows: t.whole(1, 50), capacity: t.spread(100, 1e6), rtt: exact(t.spread(0.005, 2)), set: gains(t.uniform(0.02, 0.555))}
+		t.expect(s, true, "With α = %v", s.set["alpha"])
+	}
+	t.note("The linearisation with a busy queue was stable on %d random links with α inside the bound.", links)
+
+	at := func(alpha float64) setup { return setup{model: "xcp", flows: 4, rtt: "0.1", set: gains(alpha)} }
+	t.expect(at(bound-1e-6), true, "With α just inside the bound")
+	low, high := bound-1e-6, 1.0
+	for high-low > 1e-7 {
+		if middle := (low + high) / 2; t.dominant(at(middle)).Abscissa < 0 {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	t.note("Bisection up to α = 1 puts the limit at %.6f, beside π/(4√2) = %.6f.", low, bound)
+}
+
+func xcpUnfair(t *trial) {
+	const (
+		network = `links:
+  - {name: first, capacity: 155 Mb/s}
+  - {name: second, capacity: 80 Mb/s}
+flows:
+  - {route: [first], rtt: 60 ms, count: 10}
+  - {route: [first, second], rtt: 90 ms, count: 50}
+  - {route: [first, second], rtt: 260 ms, count: 10}
+  - {route: [first, second], rtt: 62 ms, count: 10}
+`
+		megabit, until = 125.0, 60.0 // packets, seconds
+		maxMin         = (155.0 - 80) / 10
+	)
+	t.cases++
+	s := setup{model: "xcp", network: network}
+	rates := t.trace(s, "rate", until/10, until)
+	final := rates[len(rates)-1]
+	if !floats.EqualApprox(final, rates[len(rates)-2], 1e-3) {
+		t.doubt("The rates had not settled after %v s.", until)
+	}
+	rate, use := final[0]/megabit, floats.Sum(final)/(155*megabit)
+	t.note("On the paper's two links, the ten flows that cross only the first settle at %.3g Mb/s, where max-min gives %v. That is a window of %.0f packets, "+
+		"beside the published 40, and the link is %.0f %% used.", rate, maxMin, final[0]*0.06, 100*use)
+	if rate > 0.95*maxMin || use > 0.97 {
+		t.refute(t.rerunUntil(s, until, "rate.0", final[0]), "That is no shortfall to speak of.")
+	}
+}
+
+func rttSpread(t *trial) {
+	spread := func(model string, slowest float64, set values) setup {
+		return setup{model: model, set: set, network: "links: [{name: link, capacity: 10 Mb/s}]\nflows:\n" +
+			flowOf("rtt: 220 ms, count: 99") + flowOf("rtt: %v ms", slowest)}
+	}
+	// The gains are the thesis's. EMKC's α is 0.2 Mb/s.
+	for _, s := range []setup{spread("emkc", 2020, values{"alpha": 25, "beta": 0.5}), spread("jetmax", 2020, values{"tau": 0.6})} {
+		if t.cases++; t.check(s).Verdict != stability.Stable {
+			t.refute(t.rerun("stability-check", s).showing("verdict", string(t.check(s).Verdict)), "%s is not stable on this link.", s.model)
+		}
+	}
+	t.note("EMKC and JetMax are stable on this link.")
+	var verdicts, stable []string
+	for _, s := range []setup{spread("xcp", 2020, values{"alpha": 0.4, "beta": 0.226}), spread("rcp", 2020, values{"alpha": 0.4, "beta": 1})} {
+		t.cases++
+		report, name := t.check(s), strings.ToUpper(s.model)
+		verdict := fmt.Sprintf("%s is %s by %s", name, report.Verdict, report.Basis)
+		if report.Basis == stability.Simulation && report.Spectrum != nil {
+			verdict += fmt.Sprintf(" (its linearisation with a busy queue is %s)", report.Spectrum.Verdict)
+		}
+		if verdicts = append(verdicts, verdict); report.Verdict != stability.Unstable {
+			stable = append(stable, name)
+		}
+	}
+	t.note("With the thesis's gains, %s.", strings.Join(verdicts, ", and "))
+	if len(stable) == 0 {
+		return
+	}
+	for slowest := 2500.0; slowest <= 8000; slowest += 500 {
+		if t.dominant(spread("xcp", slowest, nil)).Verdict == stability.Unstable {
+			t.note("In steps of 500 ms, XCP's linearisation is first unstable with the slow flow at %v ms.", slowest)
+			break
+		}
+	}
+	t.doubt("So the fluid model does not reproduce the published instability of %s. That does not refute an observation of packets, "+
+		"since the fluid model has no whole windows, no estimate of the round trip and no control interval.", strings.Join(stable, " or "))
+}
+
+func acpSwitched(t *trial) {
+	const starts, links = 20, 8
+	// Equations 19 and 20 are the explicit-rate model, with the gains that the built-in ACP has.
+	gains, acp := values{}, t.load(setup{model: "acp"})
+	for _, parameter := range acp.Model().Parameters {
+		if name := map[string]string{"ki": "alpha", "kq": "beta"}[parameter.Name]; name != "" {
+			value, err := acp.ParseValue(parameter.Name, parameter.Value)
+			t.must(err)
+			gains[name] = value
+		}
+	}
+	if len(gains) != 2 {
+		t.doubt("The model has no gains called ki and kq.")
+	}
+	reduced := func(tau float64) setup {
+		return setup{model: "explicit-rate", set: values{"alpha": gains["alpha"], "beta": gains["beta"], "tau": tau}}
+	}
+	t.expect(reduced(1), false, "With ACP's gains")
+	root := t.dominant(reduced(1)).Roots[0]
+	t.note("With gains %v and %v and τ = 1, the linearisation has the root %.4f + %.4fj.", gains["alpha"], gains["beta"], root.Rate, root.Frequency)
+
+	for range starts {
+		t.cases++
+		tau, x, q := t.uniform(0.1, 1), t.uniform(1, 100), t.uniform(0, 100)
+		s := reduced(tau)
+		s.history = map[string]string{"x": exact(x), "q": exact(q)}
+		until := rounded(600 * tau)
+		final := t.simulate(s, until)
+		if left := t.values(final, "x")[0]; !(math.Abs(left)+t.values(final, "q")[0]/tau < 1e-4*(x+q/tau)) {
+			t.refute(t.rerunUntil(s, until, "x", left), "From x = %v and q = %v, the model with q ≥ 0 has not converged after 600 round trips.", x, q)
+		}
+	}
+	t.note("With q ≥ 0, %d runs from random x and q up to 100, with τ from 0.1 to 1, all shrank ten-thousandfold within 600 round trips.", starts)
+
+	for range links {
+		flows, rtt := t.whole(2, 100), t.spread(0.02, 0.3)
+		s := setup{model: "acp", flows: flows, capacity: t.spread(1e4, 1e6), rtt: exact(rtt)}
+		t.expectLimit(s, rounded(600*rtt), "estimate", []float64{float64(flows)})
+	}
+	t.note("On %d random links of 2 to 100 flows, the full model's estimate reached the number of flows to six digits.", links)
+}

@@ -71,6 +71,9 @@ func NewHistory(s *System, signals []*graph.Var) *History {
 	return h
 }
 
+// Steady returns v's values before the start, or nil if they change.
+func (h *History) Steady(v *graph.Var) []float64 { return h.before[v.ID] }
+
 // Before fills values with v at a time before the start.
 func (h *History) Before(values []float64, v *graph.Var, t float64) {
 	if steady := h.before[v.ID]; steady != nil {

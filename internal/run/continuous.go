@@ -42,6 +42,9 @@ func (s *Simulation) prepareContinuous() {
 	for _, v := range system.States {
 		s.history.Initial(problem.Initial[s.memory.Slots[v.ID]:][:v.Width], v)
 	}
+	if s.historyIsInitial(problem.Initial, stored) {
+		problem.History = nil // which the integrator reads several times faster
+	}
 	problem.Min, problem.Max = bounds(elements[:n])
 
 	settings := dde.Settings{
@@ -69,6 +72,19 @@ func (s *Simulation) prepareContinuous() {
 		result, err := dde.Solve(ctx, problem, settings)
 		return workOf(result, settings.FixedStep), err
 	}
+}
+
+func (s *Simulation) historyIsInitial(initial []float64, stored []*graph.Var) bool {
+	for _, v := range s.system.States {
+		if !slices.Equal(s.history.Steady(v), initial[s.memory.Slots[v.ID]:][:v.Width]) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(stored, func(v *graph.Var) bool {
+		atStart := make([]float64, v.Width)
+		s.history.Initial(atStart, v)
+		return !slices.Equal(s.history.Steady(v), atStart)
+	})
 }
 
 func workOf(result *dde.Result, fixedStep float64) Work {

@@ -15,6 +15,7 @@ const (
 	mostLocated = 64
 	// mostJumpWork bounds the listed jumps times the states, for the same reason.
 	mostJumpWork = 2e8
+	mostEchoes   = 20_000
 	mostJumps    = 5_000_000
 	// stepsPerRoundTrip sets the fixed step that a network takes beyond those limits.
 	stepsPerRoundTrip = 40
@@ -56,6 +57,9 @@ func (s *Simulation) planSwitches(problem *dde.Problem, settings *dde.Settings, 
 	if network && crowded {
 		problem.Jumps = system.Moments
 	}
+	// Each start or stop makes the load jump, and every flow meets that jump at a time of its own.
+	echoes := len(system.Moments) * distinctRoundTrips(system)
+	crowded = crowded || echoes > mostEchoes && settings.RelTol == 0
 	if network && (crowded || counts[dde.Jump] > mostLocated) && settings.FixedStep == 0 {
 		settings.FixedStep, settings.Method = shortestRoundTrip(system)/stepsPerRoundTrip, dde.Heun2
 	}
@@ -69,6 +73,17 @@ func (s *Simulation) planSwitches(problem *dde.Problem, settings *dde.Settings, 
 		}
 	}
 	problem.Switches = s.holdSides(vars, located)
+}
+
+func distinctRoundTrips(system *bind.System) int {
+	if len(system.Moments) == 0 {
+		return 0
+	}
+	distinct := map[float64]bool{}
+	for _, flow := range system.Flows {
+		distinct[flow.RTT] = true
+	}
+	return len(distinct)
 }
 
 func shortestRoundTrip(system *bind.System) float64 {

@@ -4,13 +4,14 @@ import "math"
 
 //go:generate go run -tags generate ./gen/elementwise -out elementwise_amd64.s -stubs elementwise_stubs_amd64.go -pkg simd
 
-// Kernel1, Kernel2 and Kernel3 fill dst element by element. Each operand has dst's
-// length, or length 1 to stand for every element; dst may be one of the operands.
+// A kernel fills dst element by element. Each operand has dst's length, or
+// length 1 to stand for every element; dst may be one of the operands.
 type (
+	// Kernel1 has one operand.
 	Kernel1 func(dst, a []float64)
-	// Kernel2 is described with Kernel1.
+	// Kernel2 has two.
 	Kernel2 func(dst, a, b []float64)
-	// Kernel3 is described with Kernel1.
+	// Kernel3 has three.
 	Kernel3 func(dst, a, b, c []float64)
 )
 

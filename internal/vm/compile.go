@@ -47,6 +47,9 @@ func Compile(targets []Target, memory Memory, pool *Pool) *Program {
 		c.compileTask(t)
 	}
 	c.shareOut()
+	for _, l := range c.levels {
+		l.scalars, l.written = link(l.written, c.registers), nil
+	}
 	return c.Program
 }
 
@@ -59,7 +62,7 @@ func (c *compiler) level(number int) *level {
 
 func (c *compiler) emit(number int, in instruction) {
 	l := c.level(number)
-	l.scalars = append(l.scalars, in)
+	l.written = append(l.written, in)
 }
 
 func (c *compiler) newRegister(value float64) int32 {

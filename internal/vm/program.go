@@ -53,27 +53,11 @@ type Program struct {
 }
 
 type level struct {
-	scalars []instruction
+	written []instruction // until they are linked
+	scalars []linked
 	chunks  []chunk
 	job     *job // nil when the chunks are not worth sharing out
 }
-
-// instruction is a scalar operation on registers.
-type instruction struct {
-	op           graph.Op
-	dst, a, b, c int32
-}
-
-// The operations of a program that a graph does not have.
-const (
-	loadState  = graph.OpCount + iota // x[a]
-	loadPast                          // component a, registers[b] ago
-	loadRing                          // block a, b steps ago
-	searchRing                        // variable a, registers[b] steps ago
-	loadSide                          // switch a
-	storeOut                          // out[dst]
-	storeRing                         // block dst
-)
 
 // LagError reports a discrete look-up whose delay came to less than a step.
 type LagError struct {
@@ -85,7 +69,7 @@ type LagError struct {
 func (p *Program) Continuous(t float64, x []float64, past *dde.Past, out []float64) {
 	p.registers[0] = t
 	for _, l := range p.levels {
-		p.runScalars(l.scalars, x, past, out)
+		p.runScalars(l.scalars, t, x, past, out)
 		if len(l.chunks) > 0 {
 			p.x, p.out = x, out
 			p.runChunks(l, past)
@@ -98,44 +82,6 @@ func (p *Program) Discrete(ring *dde.Ring, out []float64) *LagError {
 	p.ring = ring
 	p.Continuous(float64(ring.Now()), nil, nil, out)
 	return p.fault.Load()
-}
-
-func (p *Program) runScalars(code []instruction, x []float64, past *dde.Past, out []float64) {
-	r := p.registers
-	for i := range code {
-		switch in := &code[i]; in.op {
-		case graph.Add:
-			r[in.dst] = r[in.a] + r[in.b]
-		case graph.Sub:
-			r[in.dst] = r[in.a] - r[in.b]
-		case graph.Mul:
-			r[in.dst] = r[in.a] * r[in.b]
-		case graph.Div:
-			r[in.dst] = r[in.a] / r[in.b]
-		case graph.Min:
-			r[in.dst] = min(r[in.a], r[in.b])
-		case graph.Max:
-			r[in.dst] = max(r[in.a], r[in.b])
-		case graph.Neg:
-			r[in.dst] = -r[in.a]
-		case loadState:
-			r[in.dst] = x[in.a]
-		case loadPast:
-			r[in.dst] = past.At(int(in.a), r[0]-r[in.b])
-		case loadRing:
-			r[in.dst] = p.ring.At(int(in.a), int(in.b))[0]
-		case searchRing:
-			r[in.dst] = p.search(p.vars[in.a], 0, r[in.b])
-		case loadSide:
-			r[in.dst] = float64(past.Side(int(in.a)))
-		case storeOut:
-			out[in.dst] = r[in.a]
-		case storeRing:
-			p.ring.At(int(in.dst), 0)[0] = r[in.a]
-		default:
-			r[in.dst] = graph.Apply(in.op, r[in.a], r[in.b], r[in.c])
-		}
-	}
 }
 
 // search makes a discrete look-up whose delay was not known beforehand.

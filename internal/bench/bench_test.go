@@ -2,8 +2,11 @@ package bench
 
 import (
 	"bytes"
+	"log"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"sync"
 	"testing"
 	"time"
 )
@@ -23,12 +26,32 @@ func run(b *testing.B, program string, args ...string) (stdout []byte, seconds f
 	return stdout, seconds
 }
 
-// fluidctl builds the command and times one run of it.
+var (
+	scratch string
+	built   sync.Once
+)
+
+func TestMain(m *testing.M) {
+	var err error
+	if scratch, err = os.MkdirTemp("", "bench"); err != nil {
+		log.Fatal(err)
+	}
+	defer func() { _ = os.RemoveAll(scratch) }()
+	m.Run()
+}
+
+// binary builds the command, once.
+func binary(b *testing.B) string {
+	b.Helper()
+	path := filepath.Join(scratch, "fluidctl")
+	built.Do(func() { run(b, "go", "build", "-o", path, "../../cmd/fluidctl") })
+	return path
+}
+
+// fluidctl times one run of the command.
 func fluidctl(b *testing.B, args ...string) (stdout []byte, seconds float64) {
 	b.Helper()
-	binary := filepath.Join(b.TempDir(), "fluidctl")
-	run(b, "go", "build", "-o", binary, "../../cmd/fluidctl")
-	return run(b, binary, args...)
+	return run(b, binary(b), args...)
 }
 
 // compileC builds a peer with every optimisation that this processor allows.
@@ -37,9 +60,9 @@ func compileC(b *testing.B, source string, extraFlags ...string) string {
 	if _, err := exec.LookPath("gcc"); err != nil {
 		b.Skip("the peer needs gcc")
 	}
-	binary := filepath.Join(b.TempDir(), "peer")
-	run(b, "gcc", append([]string{"-O3", "-march=native", "-o", binary, source, "-lm"}, extraFlags...)...)
-	return binary
+	peer := filepath.Join(b.TempDir(), "peer")
+	run(b, "gcc", append([]string{"-O3", "-march=native", "-o", peer, source, "-lm"}, extraFlags...)...)
+	return peer
 }
 
 func compare(b *testing.B, ours, peer float64) {

@@ -15,7 +15,7 @@ import (
 
 var (
 	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```")
-	commandLine = regexp.MustCompile(`(?m)^\s*(?:go run \./cmd/)?(fluidctl .*)$`)
+	fluidctlLine = regexp.MustCompile(`(?m)^\s*(?:go run \./cmd/)?(fluidctl .*)$`)
 	redirection = regexp.MustCompile(` > (\S+)$`)
 	// A YAML block that opens with "# name.yaml" is a file for the page's commands.
 	namedFile = regexp.MustCompile("(?s)```(?:yaml|csv)\n(# (\\S+\\.(?:yaml|csv))\n.*?)```")
@@ -30,7 +30,7 @@ func runAsScripts(t *testing.T, commands, files map[string]string) {
 	folder := t.TempDir()
 	for name, text := range commands {
 		var script strings.Builder
-		for _, line := range commandLine.FindAllStringSubmatch(text, -1) {
+		for _, line := range fluidctlLine.FindAllStringSubmatch(text, -1) {
 			command := strings.ReplaceAll(line[1], `"`, `'`)
 			script.WriteString("exec " + redirection.ReplaceAllString(command, "\ncp stdout $1") + "\n")
 		}

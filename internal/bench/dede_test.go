@@ -1,0 +1,93 @@
+package bench
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// integrator runs a workload to a time at a tolerance, and gives its first and last state and the seconds taken.
+type integrator func(until, tolerance float64) (ends [2]float64, seconds float64)
+
+func deSolve(b *testing.B, model string, flows int) integrator {
+	b.Helper()
+	if exec.Command("Rscript", "-e", "library(deSolve)").Run() != nil {
+		b.Skip("the peer needs R's deSolve (Debian: r-cran-desolve)")
+	}
+	flags, _ := run(b, "Rscript", "-e", `cat(R.home("include"))`)
+	library := compileC(b, "peers/dede_models.c", "-shared", "-fPIC", "-I"+string(flags))
+	if err := os.Rename(library, library+".so"); err != nil {
+		b.Fatal(err)
+	}
+	return func(until, tolerance float64) (ends [2]float64, seconds float64) {
+		text, _ := run(b, "Rscript", "peers/dede.R", library+".so", model, fmt.Sprint(flows), fmt.Sprint(until), fmt.Sprint(tolerance))
+		if _, err := fmt.Sscan(string(text), &seconds, &ends[0], &ends[1]); err != nil {
+			b.Fatalf("%v in %s", err, text)
+		}
+		return ends, seconds
+	}
+}
+
+func ourIntegrator(b *testing.B, arguments string) integrator {
+	return func(until, tolerance float64) (ends [2]float64, seconds float64) {
+		text, seconds := fluidctl(b, strings.Fields(fmt.Sprintf("simulate %s --until %v --rtol %v --json", arguments, until, tolerance))...)
+		var plain struct{ Final struct{ X float64 } }
+		if json.Unmarshal(text, &plain) == nil {
+			return [2]float64{plain.Final.X, plain.Final.X}, seconds
+		}
+		var network struct{ Final struct{ X []float64 } }
+		if err := json.Unmarshal(text, &network); err != nil {
+			b.Fatal(err)
+		}
+		x := network.Final.X
+		return [2]float64{x[0], x[len(x)-1]}, seconds
+	}
+}
+
+// loosestTolerance is the first of 1e-4, 3e-5, 1e-5, ... from which the answer stays within 1e-6.
+func loosestTolerance(b *testing.B, solve integrator, at float64, want [2]float64) float64 {
+	b.Helper()
+	loosest := 0.0
+	for _, tolerance := range []float64{1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10, 3e-11} {
+		got, _ := solve(at, tolerance)
+		switch {
+		case !(math.Abs(got[0]/want[0]-1) <= 1e-6 && math.Abs(got[1]/want[1]-1) <= 1e-6):
+			loosest = 0
+		case loosest > 0: // twice in a row, so that a lucky cancellation does not count
+			return loosest
+		default:
+			loosest = tolerance
+		}
+	}
+	b.Fatalf("no tolerance gives %v at t = %v", want, at)
+	return 0
+}
+
+func race(b *testing.B, ours, peer integrator, checkAt float64, want [2]float64, until float64) {
+	ourTolerance, peerTolerance := loosestTolerance(b, ours, checkAt, want), loosestTolerance(b, peer, checkAt, want)
+	ourBest, peerBest := math.Inf(1), math.Inf(1)
+	for b.Loop() {
+		_, ourTime := ours(until, ourTolerance)
+		_, peerTime := peer(until, peerTolerance)
+		ourBest, peerBest = min(ourBest, ourTime), min(peerBest, peerTime)
+	}
+	compare(b, ourBest, peerBest)
+	b.Logf("tolerances: ours %g, the peer's %g", ourTolerance, peerTolerance)
+}
+
+func BenchmarkMackeyGlass(b *testing.B) {
+	ours := ourIntegrator(b, filepath.FromSlash("../../examples/mackey-glass.yaml"))
+	// The peer must come to this too, so it is not merely our own word.
+	reference, _ := ours(300, 1e-12)
+	race(b, ours, deSolve(b, "mackey_glass", 1), 300, reference, 1e6)
+}
+
+func BenchmarkKelly(b *testing.B) {
+	ours := ourIntegrator(b, "kelly --set kappa=4,omega=5 --flows 1000 --capacity 1e5 --rtt 0.02..0.22 --history x=50")
+	race(b, ours, deSolve(b, "kelly", 1000), 2, [2]float64{88.697574, 121.227553}, 60)
+}

@@ -16,7 +16,7 @@ type ChartSettings struct {
 	X, Y Variation
 	// Time is as in models.SystemSettings.
 	Time *float64
-	// Grid is the number of values along X and along Y. The default is 41, or as few as 9 for a costly system.
+	// Grid is the number of values along X and along Y. The default is 81, or as few as 9 for a costly system.
 	Grid [2]int
 	// Simulate, unless nil, also judges the nonlinear model by Disturb with these settings, on a grid
 	// of SimulatedGrid values. The default for that is 21.

@@ -44,6 +44,9 @@ func ParseLoop(text string, parameters map[string]float64) (*Loop, error) {
 // Discrete reports whether frequencies are in radians per step, up to π, and not per second.
 func (l *Loop) Discrete() bool { return l.inner.Discrete }
 
+// Empty reports whether nothing is fed back where the loop was opened, so that its gain is 0.
+func (l *Loop) Empty() bool { return l.inner.Empty }
+
 // Channels names the variables at which the loop is open. An expression has one, "L".
 func (l *Loop) Channels() []string { return slices.Clone(l.inner.Channels) }
 
@@ -107,6 +110,7 @@ func FrequencyResponse(ctx context.Context, l *Loop, settings ResponseSettings) 
 	}
 	if from, to = settings.Default.completing(from, to); l.Discrete() {
 		to = min(to, math.Pi)
+		from = min(from, to)
 	}
 	grid := make([]float64, settings.Points)
 	if settings.Points == 0 {
@@ -166,9 +170,9 @@ func interestingBand(survey *loop.Survey, m *LoopMargins, rate float64) Band {
 		include(c.Frequency, above)
 	}
 	if i := slices.IndexFunc(m.PhaseCrossovers, func(c Crossover) bool { return c.Frequency > 0 }); i >= 0 {
-		include(m.PhaseCrossovers[i].Frequency, above)
+		include(m.PhaseCrossovers[i].Frequency, above/2)
 	}
-	include(m.Gain.Frequency, above)
+	include(m.Gain.Frequency, above/2)
 	if high == 0 {
 		include(min(rate, 1/survey.Delay), 10)
 	}

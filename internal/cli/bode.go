@@ -35,7 +35,7 @@ func newBodeCommand() *cobra.Command {
 		Short: "Plot a loop's gain and phase against frequency, with exact delays",
 		Example: `  fluidctl bode rcp -o bode.png -o bode.csv
   fluidctl bode --loop "K*exp(-s)/s" --vary K=0.5,1,2 -o bode.svg`,
-	}, func(s *loopStudy) plots.Figure { return s.bode() })
+	}, 1, func(s *loopStudy) plots.Figure { return s.bode() })
 }
 
 func newNyquistCommand() *cobra.Command {
@@ -44,10 +44,11 @@ func newNyquistCommand() *cobra.Command {
 		Short: "Plot a loop in the complex plane, and count its turns round -1",
 		Example: `  fluidctl nyquist kelly --vary kappa=4,12,20 -o nyquist.png
   fluidctl nyquist --loop "0.1*z^-10/(z - 1)" -o nyquist.pdf`,
-	}, func(s *loopStudy) plots.Figure { return s.nyquist() })
+	}, 4, func(s *loopStudy) plots.Figure { return s.nyquist() })
 }
 
-func newResponseCommand(cmd *cobra.Command, draw func(*loopStudy) plots.Figure) *cobra.Command {
+// newResponseCommand completes bode or nyquist. The default range reaches further by a factor where the curve should be seen to end.
+func newResponseCommand(cmd *cobra.Command, further float64, draw func(*loopStudy) plots.Figure) *cobra.Command {
 	flags, out := newLoopFlags(cmd), newOutput(cmd, tableAndFigure...)
 	var settings stability.ResponseSettings
 	cmd.Flags().Float64Var(&settings.From, "from", 0, "the lowest `FREQUENCY`, in rad/s or rad/step (default: below the first corner)")
@@ -63,7 +64,7 @@ func newResponseCommand(cmd *cobra.Command, draw func(*loopStudy) plots.Figure) 
 		if err != nil {
 			return err
 		}
-		if err := study.respond(cmd.Context(), settings); err != nil {
+		if err := study.respond(cmd.Context(), settings, further); err != nil {
 			return err
 		}
 		return out.write(cmd, result{
@@ -81,10 +82,10 @@ func newResponseCommand(cmd *cobra.Command, draw func(*loopStudy) plots.Figure) 
 }
 
 // respond evaluates every case over one range of frequencies.
-func (s *loopStudy) respond(ctx context.Context, settings stability.ResponseSettings) (err error) {
+func (s *loopStudy) respond(ctx context.Context, settings stability.ResponseSettings, further float64) (err error) {
 	settings.Default = s.cases[0].margins.Band
 	for _, c := range s.cases {
-		settings.Default = stability.Band{From: min(settings.Default.From, c.margins.Band.From), To: max(settings.Default.To, c.margins.Band.To)}
+		settings.Default = stability.Band{From: min(settings.Default.From, c.margins.Band.From), To: max(settings.Default.To, further*c.margins.Band.To)}
 	}
 	for _, c := range s.cases {
 		if c.response == nil {

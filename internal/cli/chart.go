@@ -55,7 +55,7 @@ func newChartCommand() *cobra.Command {
 	var f chartFlags
 	cmd.Flags().StringArrayVar(&f.vary, "vary", nil, "an axis, x first: `NAME=LO..HI`, for a parameter, rtt, capacity or flows")
 	cmd.Flags().StringSliceVar(&f.log, "log", nil, "make the axis of `NAME` logarithmic (repeatable)")
-	cmd.Flags().StringVar(&f.grid, "grid", "", "`N` or NxM values along the axes (default: 41, fewer for a costly system)")
+	cmd.Flags().StringVar(&f.grid, "grid", "", "`N` or NxM values along the axes (default: 81, fewer for a costly system)")
 	cmd.Flags().BoolVar(&f.simulate, "simulate", false, "also mark where a simulation of the nonlinear model converges")
 	cmd.Flags().StringVar(&f.simulatedGrid, "simulate-grid", "", "`N` or NxM values to simulate (default 21); implies --simulate")
 	cmd.Flags().Float64Var(&f.disturbance, "disturbance", 0.01, "the simulated disturbance, as a `FRACTION` of each state; implies --simulate")

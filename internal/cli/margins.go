@@ -175,7 +175,7 @@ A .csv file lists the crossovers, and a figure is the Bode plot.`,
 			json:    overlayJSON(study.vary, objects),
 			csv:     study.writeCrossovers,
 			figure: func() (plots.Figure, error) {
-				if err := study.respond(cmd.Context(), stability.ResponseSettings{}); err != nil {
+				if err := study.respond(cmd.Context(), stability.ResponseSettings{}, 1); err != nil {
 					return nil, err
 				}
 				return study.bode(), nil

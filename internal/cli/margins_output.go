@@ -111,6 +111,12 @@ func (c *loopCase) summarise(out io.Writer) {
 	default:
 		row("Closed loop", "%s", m.Verdict)
 	}
+	if c.loop.Empty() {
+		row("Margins", "none: nothing is fed back there, so the loop's gain is 0; --at opens a model elsewhere")
+		_ = w.Flush()
+		printCaveat(out, c.caveat)
+		return
+	}
 	if m.Reason == "" {
 		row("Nyquist count", "%s + %s of -1; a direct count of the roots agrees",
 			countOf(m.OpenLoopUnstable, "unstable open-loop pole"), countOf(m.Encirclements, "clockwise encirclement"))

@@ -89,6 +89,9 @@ func (v varied) variation() (stability.Variation, error) {
 }
 
 func (v varied) show(value float64, digits int) string {
+	if value == 1 && v.unit.Symbol == "steps" {
+		return "1 step"
+	}
 	return strings.TrimSpace(fmt.Sprintf("%.*g %s", digits, value/v.unit.Size, v.unit.Symbol))
 }
 

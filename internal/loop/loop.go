@@ -19,6 +19,8 @@ type Loop struct {
 	Discrete     bool
 	Channels     []string // one name for each row of L
 	Open, Closed *models.Linear
+	// Empty says that nothing is fed back, so that L is 0.
+	Empty bool
 	// Cancelled counts the roots at s = 0 that Open and Closed have only through the way L was written.
 	Cancelled int
 	// At high frequencies a continuous L tends to Direct plus delayed terms whose sizes sum to Echo.
@@ -66,6 +68,7 @@ func Cut(system *models.Linear, name string) (*Loop, error) {
 	l.Open, inputs, outputs = open(system, cut, true)
 	if !pencil.NewTransfer(l.Open, inputs, outputs).Connected {
 		l.Open, inputs, outputs = open(system, cut, false)
+		l.Empty = !pencil.NewTransfer(l.Open, inputs, outputs).Connected
 	}
 	l.newRatio = func() ratio { return cutRatio{pencil.NewTransfer(l.Open, inputs, outputs)} }
 	return l, nil

@@ -36,11 +36,10 @@ func NewTransfer(system *models.Linear, inputs, outputs []int) *Transfer {
 			variables = append(variables, int32(v))
 		}
 	}
-	t := &Transfer{}
+	t := &Transfer{Connected: g.reaches(inputs, outputs, own)}
 	for i, e := range g.edges[:own] {
 		if label[e.row] == label[hub] && label[e.column] == label[hub] {
 			edges = append(edges, int32(i))
-			t.Connected = t.Connected || slices.Contains(inputs, e.column)
 		}
 	}
 	position := make([]int32, hub)
@@ -50,6 +49,20 @@ func NewTransfer(system *models.Linear, inputs, outputs []int) *Transfer {
 	}
 	t.Delay = t.factor.pathDelay()
 	return t
+}
+
+// reaches reports whether the first count edges lead from any of some variables to any of others.
+func (g *graph) reaches(from, to []int, count int) bool {
+	outOf := bucket(len(g.nodes), count, func(i int) int { return g.edges[i].column })
+	reached := make([]bool, len(g.nodes))
+	for queue := slices.Clone(from); len(queue) > 0; queue = queue[1:] {
+		for _, i := range outOf[queue[0]] {
+			if v := g.edges[i].row; !reached[v] {
+				reached[v], queue = true, append(queue, v)
+			}
+		}
+	}
+	return slices.ContainsFunc(to, func(v int) bool { return reached[v] })
 }
 
 func (f *Factor) pathDelay() float64 {

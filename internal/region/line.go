@@ -153,14 +153,19 @@ func (s *lineSearch) refine(i int) bool {
 		s.try(middle, noGuess)
 	case s.isolated(i) || s.isolated(i+1):
 		// A lone marginal point is most likely a critical value itself, which a close neighbour shows.
-		value := a.Value + 0.4*marginalWidth*s.size(a, a)
+		lone, direction := a, 1.0
 		if !s.isolated(i) {
-			value = b.Value - 0.4*marginalWidth*s.size(b, b)
+			lone, direction = b, -1
 		}
-		if b.Value-a.Value < 0.5*marginalWidth*s.size(a, b) || value <= a.Value || value >= b.Value {
+		offset := 0.4 * marginalWidth * s.size(lone, lone)
+		if !s.span.Log && (lone.Value == s.span.Low || lone.Value == s.span.High) {
+			// A model that degenerates at an end, as with a gain of 0, is lost in rounding error right beside it.
+			offset = max(offset, 1e-6*(s.span.High-s.span.Low))
+		}
+		if b.Value-a.Value < 1.25*offset {
 			return false
 		}
-		s.try(value, noGuess)
+		s.try(lone.Value+direction*offset, noGuess)
 	case wild.Class == Unstable:
 		narrow(s.try, calm, wild, tolerance)
 	default:

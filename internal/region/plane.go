@@ -10,8 +10,8 @@ import (
 
 const (
 	// planeWork is what the grid may cost, unless its size is given.
-	planeWork              = 2e9
-	fewestLines, mostLines = 9, 41
+	planeWork              = 1e9
+	fewestLines, mostLines = 9, 81
 	// edgeTolerance is the accuracy of the edge, relative to a cell.
 	edgeTolerance = 1e-5
 )

@@ -82,10 +82,10 @@ type Point struct {
 	Value float64
 	Class Class
 	// Root is the rightmost root (log z in discrete time), or NaN where it was not needed.
-	Root   complex128
-	Caveat string
+	Root       complex128
+	Caveat     string
 	Degenerate bool
-	Err    error // why it is Undecided
+	Err        error // why it is Undecided
 
 	damping float64
 	tracked float64 // the real part of the root that was followed, or NaN
@@ -115,7 +115,7 @@ func probe(ctx context.Context, family Family, value, cheap float64, guess compl
 	}
 	p.Class, p.damping, p.rate = Stable, found.Damping, system.Rate()
 	// Finding the equilibrium and reducing the system cost about a hundred evaluations.
-	p.work = found.Work + 200*float64(p.terms)
+	p.work = found.Work + 200*float64(p.terms+100)
 	if found.Known {
 		if p.Root = found.Leading.S; found.Leading.OnAxis {
 			p.Class = Marginal

@@ -3,10 +3,8 @@ package stability
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/region"
 	"github.com/fluidctl/fluidctl/models"
@@ -87,7 +85,7 @@ func Boundary(ctx context.Context, scenario *models.Scenario, settings BoundaryS
 	if n := settings.Samples; n < 0 || n == 1 || n > mostBoundarySamples {
 		return nil, input.Errorf("the number of samples must be from 2 to %d, not %d", mostBoundarySamples, n)
 	}
-	family := scenarioFamily{scenario, settings.Time, []Variation{settings.Vary}}
+	family := &scenarioFamily{scenario: scenario, time: settings.Time, vary: []Variation{settings.Vary}}
 	if err := family.settle(ctx); err != nil {
 		return nil, err
 	}
@@ -150,78 +148,4 @@ func undecidedThroughout(points []region.Point) error {
 
 func (v Variation) span() region.Range {
 	return region.Range{Low: v.Low, High: v.High, Whole: v.Whole, Log: v.Log}
-}
-
-// scenarioFamily is a scenario with some values left open.
-type scenarioFamily struct {
-	scenario *models.Scenario
-	time     *float64
-	vary     []Variation
-}
-
-func (f scenarioFamily) system(values ...float64) (system *models.System, err error) {
-	scenario := f.scenario
-	for i, value := range values {
-		if scenario, err = scenario.WithValue(f.vary[i].Name, value); err != nil {
-			return nil, err
-		}
-	}
-	return scenario.System(models.SystemSettings{Time: f.time})
-}
-
-func (f scenarioFamily) member(ctx context.Context, values ...float64) (region.Member, error) {
-	system, err := f.system(values...)
-	if err != nil {
-		return region.Member{}, err
-	}
-	e, err := FindEquilibrium(ctx, system, EquilibriumSettings{})
-	if err != nil {
-		return region.Member{}, err
-	}
-	if e.Linear == nil {
-		return region.Member{}, fmt.Errorf("there is no linearisation: %s", e.Caveat)
-	}
-	return region.Member{Linear: e.Linear, Caveat: e.Caveat, Degenerate: e.Degenerate}, nil
-}
-
-// settle checks the ranges, and marks those of whole numbers.
-func (f scenarioFamily) settle(ctx context.Context) error {
-	model := f.scenario.Model()
-	var lows, highs []float64
-	for _, v := range f.vary {
-		if !(v.Low < v.High) || math.IsInf(v.High-v.Low, 0) {
-			return input.Errorf("the range of %s must rise, and %g..%g does not", v.Name, v.Low, v.High)
-		}
-		if v.Log && v.Low <= 0 {
-			return input.Errorf("the range of %s must be positive to be logarithmic", v.Name)
-		}
-		lows = append(lows, math.Ceil(v.Low))
-	}
-	var lags []models.Lag
-	if model.Discrete {
-		if member, err := f.member(ctx, lows...); err == nil {
-			lags = member.Linear.Lags
-		}
-	}
-	for i := range f.vary {
-		v := &f.vary[i]
-		kind, err := f.scenario.KindOf(v.Name)
-		if err != nil {
-			return err
-		}
-		isLag := slices.ContainsFunc(lags, func(lag models.Lag) bool { return lag.Name == expr.CanonicalName(v.Name) })
-		if v.Whole = v.Whole || model.Network && v.Name == "flows" || model.Discrete && (kind == models.Time || isLag); v.Whole {
-			const slack = 1e-9 // for times that were converted to steps
-			if v.Low, v.High = math.Ceil(v.Low-slack)+0, math.Floor(v.High+slack); v.Low >= v.High {
-				return input.Errorf("%s takes whole numbers, and its range holds fewer than two", v.Name)
-			}
-		}
-		lows[i], highs = v.Low, append(highs, v.High)
-	}
-	for _, corner := range [][]float64{lows, highs} {
-		if _, err := f.system(corner...); err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
 }

@@ -66,7 +66,7 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 			return nil, input.Errorf("a disturbance needs a positive size and number of trials")
 		}
 	}
-	family := scenarioFamily{scenario, settings.Time, []Variation{settings.X, settings.Y}}
+	family := &scenarioFamily{scenario: scenario, time: settings.Time, vary: []Variation{settings.X, settings.Y}}
 	if err := family.settle(ctx); err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 	return chart, nil
 }
 
-func (f scenarioFamily) disturb(ctx context.Context, settings DisturbSettings, values ...float64) Verdict {
+func (f *scenarioFamily) disturb(ctx context.Context, settings DisturbSettings, values ...float64) Verdict {
 	system, err := f.system(values...)
 	if err != nil {
 		return Inconclusive

@@ -1,0 +1,105 @@
+package stability
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/fluidctl/fluidctl/internal/expr"
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/models"
+)
+
+// scenarioFamily is a scenario with some values left open.
+type scenarioFamily struct {
+	scenario *models.Scenario
+	time     *float64
+	vary     []Variation
+
+	// The first equilibrium of a large network is the guess for all others, since finding one from
+	// nothing would be most of the work. A fixed guess keeps results independent of the order of work.
+	first sync.Once
+	guess atomic.Pointer[models.State]
+}
+
+const largeNetwork = 1000 // flows
+
+func (f *scenarioFamily) system(values ...float64) (system *models.System, err error) {
+	scenario := f.scenario
+	for i, value := range values {
+		if scenario, err = scenario.WithValue(f.vary[i].Name, value); err != nil {
+			return nil, err
+		}
+	}
+	return scenario.System(models.SystemSettings{Time: f.time})
+}
+
+func (f *scenarioFamily) member(ctx context.Context, values ...float64) (region.Member, error) {
+	system, err := f.system(values...)
+	if err != nil {
+		return region.Member{}, err
+	}
+	var settings EquilibriumSettings
+	if guess := f.guess.Load(); guess != nil {
+		settings.Guess = *guess
+	}
+	e, err := FindEquilibrium(ctx, system, settings)
+	f.first.Do(func() {
+		if err == nil && len(e.State.Values("rate")) >= largeNetwork && !slices.ContainsFunc(f.vary, func(v Variation) bool { return v.Name == "flows" }) {
+			f.guess.Store(&e.State)
+		}
+	})
+	if err != nil {
+		return region.Member{}, err
+	}
+	if e.Linear == nil {
+		return region.Member{}, fmt.Errorf("there is no linearisation: %s", e.Caveat)
+	}
+	return region.Member{Linear: e.Linear, Caveat: e.Caveat, Degenerate: e.Degenerate}, nil
+}
+
+// settle checks the ranges, and marks those of whole numbers.
+func (f *scenarioFamily) settle(ctx context.Context) error {
+	model := f.scenario.Model()
+	var lows, highs []float64
+	for _, v := range f.vary {
+		if !(v.Low < v.High) || math.IsInf(v.High-v.Low, 0) {
+			return input.Errorf("the range of %s must rise, and %g..%g does not", v.Name, v.Low, v.High)
+		}
+		if v.Log && v.Low <= 0 {
+			return input.Errorf("the range of %s must be positive to be logarithmic", v.Name)
+		}
+		lows = append(lows, math.Ceil(v.Low))
+	}
+	var lags []models.Lag
+	if model.Discrete {
+		if member, err := f.member(ctx, lows...); err == nil {
+			lags = member.Linear.Lags
+		}
+	}
+	for i := range f.vary {
+		v := &f.vary[i]
+		kind, err := f.scenario.KindOf(v.Name)
+		if err != nil {
+			return err
+		}
+		isLag := slices.ContainsFunc(lags, func(lag models.Lag) bool { return lag.Name == expr.CanonicalName(v.Name) })
+		if v.Whole = v.Whole || model.Network && v.Name == "flows" || model.Discrete && (kind == models.Time || isLag); v.Whole {
+			const slack = 1e-9 // for times that were converted to steps
+			if v.Low, v.High = math.Ceil(v.Low-slack)+0, math.Floor(v.High+slack); v.Low >= v.High {
+				return input.Errorf("%s takes whole numbers, and its range holds fewer than two", v.Name)
+			}
+		}
+		lows[i], highs = v.Low, append(highs, v.High)
+	}
+	for _, corner := range [][]float64{lows, highs} {
+		if _, err := f.system(corner...); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}

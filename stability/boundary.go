@@ -85,14 +85,14 @@ func Boundary(ctx context.Context, scenario *models.Scenario, settings BoundaryS
 	if n := settings.Samples; n < 0 || n == 1 || n > mostBoundarySamples {
 		return nil, input.Errorf("the number of samples must be from 2 to %d, not %d", mostBoundarySamples, n)
 	}
-	family := &scenarioFamily{scenario: scenario, time: settings.Time, vary: []Variation{settings.Vary}}
+	family := scenarioFamily{scenario, settings.Time, []Variation{settings.Vary}}
 	if err := family.settle(ctx); err != nil {
 		return nil, err
 	}
-	vary := family.vary[0]
+	vary, member := family.vary[0], family.warmMembers()
 	vary.Log = vary.Log || vary.Low > 0 && vary.High > 100*vary.Low
 	line, err := region.Scan(ctx, func(ctx context.Context, value float64) (region.Member, error) {
-		return family.member(ctx, value)
+		return member(ctx, value)
 	}, vary.span(), settings.Samples, settings.Progress)
 	if err != nil {
 		return nil, err

@@ -66,13 +66,14 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 			return nil, input.Errorf("a disturbance needs a positive size and number of trials")
 		}
 	}
-	family := &scenarioFamily{scenario: scenario, time: settings.Time, vary: []Variation{settings.X, settings.Y}}
+	family := scenarioFamily{scenario, settings.Time, []Variation{settings.X, settings.Y}}
 	if err := family.settle(ctx); err != nil {
 		return nil, err
 	}
 	chart := &StabilityChart{X: family.vary[0], Y: family.vary[1]}
+	member := family.warmMembers()
 	plane, err := region.Map(ctx, func(ctx context.Context, x, y float64) (region.Member, error) {
-		return family.member(ctx, x, y)
+		return member(ctx, x, y)
 	}, [2]region.Range{chart.X.span(), chart.Y.span()}, settings.Grid, region.Stage(settings.Progress, 0, linearShare))
 	if err != nil {
 		return nil, err
@@ -106,7 +107,7 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 	return chart, nil
 }
 
-func (f *scenarioFamily) disturb(ctx context.Context, settings DisturbSettings, values ...float64) Verdict {
+func (f scenarioFamily) disturb(ctx context.Context, settings DisturbSettings, values ...float64) Verdict {
 	system, err := f.system(values...)
 	if err != nil {
 		return Inconclusive

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
@@ -19,16 +18,9 @@ type scenarioFamily struct {
 	scenario *models.Scenario
 	time     *float64
 	vary     []Variation
-
-	// The first equilibrium of a large network is the guess for all others, since finding one from
-	// nothing would be most of the work. A fixed guess keeps results independent of the order of work.
-	first sync.Once
-	guess atomic.Pointer[models.State]
 }
 
-const largeNetwork = 1000 // flows
-
-func (f *scenarioFamily) system(values ...float64) (system *models.System, err error) {
+func (f scenarioFamily) system(values ...float64) (system *models.System, err error) {
 	scenario := f.scenario
 	for i, value := range values {
 		if scenario, err = scenario.WithValue(f.vary[i].Name, value); err != nil {
@@ -38,21 +30,19 @@ func (f *scenarioFamily) system(values ...float64) (system *models.System, err e
 	return scenario.System(models.SystemSettings{Time: f.time})
 }
 
-func (f *scenarioFamily) member(ctx context.Context, values ...float64) (region.Member, error) {
+func (f scenarioFamily) equilibrium(ctx context.Context, guess models.State, values ...float64) (*Equilibrium, error) {
 	system, err := f.system(values...)
 	if err != nil {
-		return region.Member{}, err
+		return nil, err
 	}
-	var settings EquilibriumSettings
-	if guess := f.guess.Load(); guess != nil {
-		settings.Guess = *guess
-	}
-	e, err := FindEquilibrium(ctx, system, settings)
-	f.first.Do(func() {
-		if err == nil && len(e.State.Values("rate")) >= largeNetwork && !slices.ContainsFunc(f.vary, func(v Variation) bool { return v.Name == "flows" }) {
-			f.guess.Store(&e.State)
-		}
-	})
+	return FindEquilibrium(ctx, system, EquilibriumSettings{Guess: guess})
+}
+
+func (f scenarioFamily) member(ctx context.Context, values ...float64) (region.Member, error) {
+	return newMember(f.equilibrium(ctx, nil, values...))
+}
+
+func newMember(e *Equilibrium, err error) (region.Member, error) {
 	if err != nil {
 		return region.Member{}, err
 	}
@@ -62,8 +52,34 @@ func (f *scenarioFamily) member(ctx context.Context, values ...float64) (region.
 	return region.Member{Linear: e.Linear, Caveat: e.Caveat, Degenerate: e.Degenerate}, nil
 }
 
+// warmMembers is member with the first equilibrium of a large network as the guess for all others, since
+// finding one from nothing would be most of the work. A fixed guess keeps results independent of the order of work.
+func (f scenarioFamily) warmMembers() func(context.Context, ...float64) (region.Member, error) {
+	const largeNetwork = 1000 // flows
+	var (
+		first sync.Once
+		guess models.State
+	)
+	return func(ctx context.Context, values ...float64) (region.Member, error) {
+		var (
+			e   *Equilibrium
+			err error
+		)
+		first.Do(func() {
+			e, err = f.equilibrium(ctx, nil, values...)
+			if err == nil && len(e.State.Values("rate")) >= largeNetwork && !slices.ContainsFunc(f.vary, func(v Variation) bool { return v.Name == "flows" }) {
+				guess = e.State
+			}
+		})
+		if e == nil && err == nil {
+			e, err = f.equilibrium(ctx, guess, values...)
+		}
+		return newMember(e, err)
+	}
+}
+
 // settle checks the ranges, and marks those of whole numbers.
-func (f *scenarioFamily) settle(ctx context.Context) error {
+func (f scenarioFamily) settle(ctx context.Context) error {
 	model := f.scenario.Model()
 	var lows, highs []float64
 	for _, v := range f.vary {

@@ -8,8 +8,8 @@ import (
 	"github.com/fluidctl/fluidctl/stability"
 )
 
-// delayedDecay is x′ = −gain · x(t − 1).
-func delayedDecay(gain float64) *models.Linear {
+// lateFeedback is x′ = −gain · x(t − 1).
+func lateFeedback(gain float64) *models.Linear {
 	return &models.Linear{
 		Variables: []models.Variable{{Name: "x", Flow: -1}},
 		Terms:     []models.Term{{Row: 0, Column: 0, Coefficient: -gain, Delay: 1}},
@@ -17,7 +17,7 @@ func delayedDecay(gain float64) *models.Linear {
 }
 
 func ExampleRoots() {
-	spectrum, err := stability.Roots(context.Background(), delayedDecay(1), stability.RootSettings{Count: 2})
+	spectrum, err := stability.Roots(context.Background(), lateFeedback(1), stability.RootSettings{Count: 2})
 	if err != nil {
 		panic(err)
 	}
@@ -30,7 +30,7 @@ func ExampleRoots() {
 }
 
 func ExampleDominant() {
-	spectrum, err := stability.Dominant(context.Background(), delayedDecay(2))
+	spectrum, err := stability.Dominant(context.Background(), lateFeedback(2))
 	if err != nil {
 		panic(err)
 	}
@@ -39,7 +39,7 @@ func ExampleDominant() {
 }
 
 func ExampleCountRoots() {
-	count, err := stability.CountRoots(context.Background(), delayedDecay(10))
+	count, err := stability.CountRoots(context.Background(), lateFeedback(10))
 	if err != nil {
 		panic(err)
 	}
@@ -48,7 +48,7 @@ func ExampleCountRoots() {
 }
 
 func ExampleOpenLoop() {
-	loop, err := stability.OpenLoop(delayedDecay(1), "x")
+	loop, err := stability.OpenLoop(lateFeedback(1), "x")
 	if err != nil {
 		panic(err)
 	}

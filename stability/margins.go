@@ -115,6 +115,9 @@ func Margins(ctx context.Context, l *Loop, settings MarginSettings) (*LoopMargin
 		OpenLoopUnstable: open.UnstableRoots, OpenLoopMarginal: max(0, open.MarginalRoots-l.inner.Cancelled),
 		Encirclements: survey.Encirclements, SearchedTo: survey.Highest, SearchedGain: 1 / (survey.Tail + math.Abs(l.inner.Direct)),
 	}
+	if survey.Delay == 0 {
+		m.SearchedGain = math.Inf(1)
+	}
 	switch {
 	case l.inner.Echo > math.Abs(1+l.inner.Direct):
 		m.Verdict, m.UnstableRoots = Unstable, -1
@@ -204,9 +207,6 @@ func stableGains(survey *loop.Survey, l *loop.Loop, m *LoopMargins) (ranges []In
 		roots  int
 	}
 	top := m.SearchedGain
-	if survey.Delay == 0 && !l.Discrete {
-		top = math.Inf(1)
-	}
 	if l.Echo > l.Direct {
 		top = 1 / (l.Echo - l.Direct)
 	}

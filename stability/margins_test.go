@@ -106,6 +106,16 @@ func TestCrossoversThatBarelyHappen(t *testing.T) {
 	}
 }
 
+func TestStableGainsOfAConditionallyStableLoop(t *testing.T) {
+	// By Routh's test s³ + k(s + 1)² is stable for k > ½; the fast poles add an upper limit.
+	if got := marginsOfText(t, "0.1*(s + 1)^2/s^3").StableGains; len(got) != 1 || !sameMargin(got[0].Low, 5, 1e-9) || !math.IsInf(got[0].High, 1) {
+		t.Errorf("got %v", got)
+	}
+	if got := marginsOfText(t, "0.1*(s + 1)^2/s^3/(s/1000 + 1)^2").StableGains; len(got) != 1 || !sameMargin(got[0].High, 2e4, 0.01) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestSensitivityPeak(t *testing.T) {
 	// For 1/(s(s + 1)), |S|² = (x² + x)/(x² − x + 1) with x = ω².
 	x := (1 + math.Sqrt(3)) / 2

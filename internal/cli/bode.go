@@ -64,7 +64,8 @@ func newResponseCommand(cmd *cobra.Command, further float64, draw func(*loopStud
 		if err != nil {
 			return err
 		}
-		if err := study.respond(cmd.Context(), settings, further); err != nil {
+		study.further = further
+		if err := study.respond(cmd.Context(), settings); err != nil {
 			return err
 		}
 		return out.write(cmd, result{
@@ -82,10 +83,10 @@ func newResponseCommand(cmd *cobra.Command, further float64, draw func(*loopStud
 }
 
 // respond evaluates every case over one range of frequencies.
-func (s *loopStudy) respond(ctx context.Context, settings stability.ResponseSettings, further float64) (err error) {
+func (s *loopStudy) respond(ctx context.Context, settings stability.ResponseSettings) (err error) {
 	settings.Default = s.cases[0].margins.Band
 	for _, c := range s.cases {
-		settings.Default = stability.Band{From: min(settings.Default.From, c.margins.Band.From), To: max(settings.Default.To, further*c.margins.Band.To)}
+		settings.Default = stability.Band{From: min(settings.Default.From, c.margins.Band.From), To: max(settings.Default.To, max(s.further, 1)*c.margins.Band.To)}
 	}
 	for _, c := range s.cases {
 		if c.response == nil {

@@ -37,6 +37,7 @@ type loopStudy struct {
 	name, heading string
 	vary          varied
 	cases         []*loopCase
+	further       float64 // stretches the default range of frequencies upward
 }
 
 func newLoopFlags(cmd *cobra.Command) *loopFlags {
@@ -175,7 +176,7 @@ A .csv file lists the crossovers, and a figure is the Bode plot.`,
 			json:    overlayJSON(study.vary, objects),
 			csv:     study.writeCrossovers,
 			figure: func() (plots.Figure, error) {
-				if err := study.respond(cmd.Context(), stability.ResponseSettings{}, 1); err != nil {
+				if err := study.respond(cmd.Context(), stability.ResponseSettings{}); err != nil {
 					return nil, err
 				}
 				return study.bode(), nil

@@ -144,9 +144,9 @@ func (c *loopCase) summarise(out io.Writer) {
 	printCaveat(out, c.caveat)
 }
 
-// searchWasCut reports whether a phase crossover could lie beyond those that were searched, at a gain that is not absurd.
+// searchWasCut reports whether a phase crossover could lie beyond those that were searched.
 func (c *loopCase) searchWasCut() bool {
-	return !c.margins.Discrete && (c.margins.SearchedGain < 1e8 || math.IsNaN(c.margins.Gain.Value))
+	return !math.IsInf(c.margins.SearchedGain, 0)
 }
 
 func (c *loopCase) summariseMargins(row func(label, format string, args ...any)) {

@@ -36,7 +36,7 @@ func (f fraction) loop(discrete bool) (*Loop, error) {
 		return nil, input.Errorf("the loop is not causal: it looks into the future; a delay is written exp(-0.1*s)")
 	}
 	l := &Loop{Discrete: discrete, Channels: []string{"L"}, Open: &models.Linear{Discrete: discrete}, Closed: &models.Linear{Discrete: discrete}}
-	l.Empty = len(numerator) == 0
+	l.Empty = f.lead.coefficient == 0
 	order := denominator[0].power
 	closed := slices.Concat(denominator, numerator).tidy()
 	if len(closed) == 0 || closed[0].power < order || closed[0].delay > 0 {

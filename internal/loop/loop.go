@@ -4,6 +4,7 @@
 package loop
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fluidctl/fluidctl/internal/input"
@@ -53,7 +54,7 @@ func Cut(system *models.Linear, name string) (*Loop, error) {
 	l := &Loop{Discrete: system.Discrete, Closed: system}
 	for i, v := range system.Variables {
 		if v.Name == name {
-			cut, l.Channels = append(cut, i), append(l.Channels, v.String())
+			cut = append(cut, i)
 		} else if !slices.Contains(names, v.Name) {
 			names = append(names, v.Name)
 		}
@@ -63,6 +64,14 @@ func Cut(system *models.Linear, name string) (*Loop, error) {
 		return nil, input.Errorf("the loop cannot be opened at %q: the linearisation has no such variable%s", name, input.Suggest(name, names))
 	case len(cut) > MostChannels:
 		return nil, input.Errorf("opening the loop at %s gives %d channels, and the limit is %d; open it at a quantity of the links", name, len(cut), MostChannels)
+	}
+	// Shorter names first puts l2 before l10.
+	slices.SortStableFunc(cut, func(i, j int) int {
+		a, b := system.Variables[i].Owner, system.Variables[j].Owner
+		return cmp.Or(len(a)-len(b), cmp.Compare(a, b))
+	})
+	for _, v := range cut {
+		l.Channels = append(l.Channels, system.Variables[v].String())
 	}
 	var inputs, outputs []int
 	l.Open, inputs, outputs = open(system, cut, true)

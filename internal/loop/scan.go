@@ -14,7 +14,7 @@ import (
 const (
 	scanTolerance = 0.4
 	// With no phase crossover in sight, the search ends where the delay has turned the phase by
-	// mostLag radians or, if there is no delay, where the gain is below leastGain.
+	// mostLag radians. With no delay it goes on until the gain is within leastGain of its limit.
 	leastGain = 1e-9
 	mostLag   = 300
 	// channelReach is how many times the joint gain margin a single channel's is searched for.
@@ -104,12 +104,9 @@ func (l *Loop) Unbounded() bool { return l.Echo >= math.Abs(1+l.Direct) }
 // finished reports whether nothing at higher frequencies can change a count or a margin.
 func (t *tracer) finished(curves []Curve) bool {
 	omega, direct := t.last().omega, t.loop.Direct
-	level := 1e-300
-	if t.ratio.delay() == 0 {
-		level = leastGain
-	}
-	if direct == 0 {
-		level = max(level, criticalGain(curves[:t.n]))
+	level := leastGain
+	if direct == 0 && t.ratio.delay() > 0 {
+		level = max(1e-300, criticalGain(curves[:t.n]))
 		joint := level
 		for k := t.n; k < len(curves); k++ {
 			level = min(level, max(criticalGain(curves[k:k+1]), joint/channelReach))

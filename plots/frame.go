@@ -15,6 +15,8 @@ type frame struct {
 	noGrid  bool
 	bar     *colorBar
 	hasData bool
+	// backdrop counts the first marks, which lie under the data but follow it in the legend.
+	backdrop int
 
 	box    canvas.Box
 	left   float64 // the room kept for the y axis

@@ -2,6 +2,7 @@ package plots
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fluidctl/fluidctl/internal/canvas"
 )
@@ -29,7 +30,7 @@ func (k key) width() float64 { return sampleWidth + sampleGap + canvas.Width(k.n
 func newKeys(frames []*frame, listed map[string]bool) []key {
 	var keys []key
 	for _, f := range frames {
-		for _, m := range f.marks {
+		for _, m := range slices.Concat(f.marks[f.backdrop:], f.marks[:f.backdrop]) {
 			k := m.key()
 			if identity := fmt.Sprint(k.name, k.look); k.name != "" && !listed[identity] {
 				listed[identity] = true

@@ -117,6 +117,7 @@ func (a area) measure(f *frame) {
 func (a area) draw(c canvas.Canvas, f *frame) {
 	var lower, upper []canvas.Point
 	finish := func() {
+		lower, upper = envelope(lower, 1), envelope(upper, -1)
 		slices.Reverse(upper)
 		c.Fill(a.paint, f.box.ClipPolygon(append(canvas.Simplify(lower), canvas.Simplify(upper)...))...)
 		lower, upper = nil, nil
@@ -134,6 +135,22 @@ func (a area) draw(c canvas.Canvas, f *frame) {
 		}
 	}
 	finish()
+}
+
+// envelope keeps the ends of a line and its outermost point in each narrow column: the lowest on
+// the page for a direction of 1, and the highest for −1. A fast ripple then leaves no fringe.
+func envelope(line []canvas.Point, direction float64) []canvas.Point {
+	const column = 0.8
+	var kept []canvas.Point
+	for i, p := range line {
+		last := len(kept) - 1
+		if last < 1 || i == len(line)-1 || math.Floor(p.X/column) != math.Floor(kept[last].X/column) {
+			kept = append(kept, p)
+		} else if direction*p.Y > direction*kept[last].Y {
+			kept[last] = p
+		}
+	}
+	return kept
 }
 
 // circle returns a closed curve about the origin.

@@ -45,6 +45,7 @@ func (p Phase) compose() (*page, error) {
 		}
 		f.add(curve{name: guide.Name, x: guide.X, y: guide.Y, pen: guidePen(guides.index(guide.Name)), passive: true})
 	}
+	f.backdrop = len(f.marks)
 	var starts []mark
 	for _, t := range p.Trajectories {
 		if err := sameLength(t.Name, len(t.X), len(t.Y)); err != nil {

@@ -62,6 +62,9 @@ func (s *timeSeries) figure() (plots.Figure, error) {
 			s.markFairShare(&panel, high)
 		case track.is("load", models.PerLink):
 			panel.Y = plots.Axis{Label: "utilisation", Unit: "%"}
+			if high > 101 { // no link carries more than its capacity
+				panel.Y.Label = "offered utilisation"
+			}
 			panel.References = []plots.Reference{{Name: "capacity", Value: 100}}
 		case track.is("queue", models.PerLink):
 			s.markBuffers(&panel, high)

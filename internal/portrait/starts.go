@@ -62,12 +62,21 @@ func (s *subject) parseHandle(text string) (handle, error) {
 		if err != nil {
 			return handle{}, err
 		}
-		if element := slices.Index(s.bound.Owner(v).Members, member); element >= 0 {
-			return handle{s.handleOf(v).name, member, v, element}, nil
+		if h, found := s.findHandle(v.Name, s.bound.Owner(v).Level, member); found {
+			return h, nil
 		}
 	}
 	slices.Sort(known)
 	return handle{}, place.Errorf("%s is not a state%s", text, input.Suggest(name, slices.Compact(known)))
+}
+
+func (s *subject) findHandle(name string, level spec.Level, member int) (handle, bool) {
+	for _, v := range s.bound.States {
+		if owner := s.bound.Owner(v); v.Name == name && owner.Level == level && slices.Contains(owner.Members, member) {
+			return handle{s.handleOf(v).name, member, v, slices.Index(owner.Members, member)}, true
+		}
+	}
+	return handle{}, false
 }
 
 func (s *subject) handleOf(v *graph.Var) handle {
@@ -158,12 +167,19 @@ func (s *subject) axisHandles() ([]handle, error) {
 	var handles []handle
 	for i, axis := range s.axes {
 		for _, v := range statesUnder(p.nodes[i]) {
-			// The plane has a graph of its own, with the same states in the same order.
-			h := s.handleOf(s.bound.States[slices.Index(p.system.States, v)])
-			if owner := p.system.Owner(v); owner.Level == spec.Level(axis.Level) && slices.Contains(owner.Members, axis.member) {
-				h.member, h.element = axis.member, slices.Index(owner.Members, axis.member)
-			} else if owner.Level == spec.OnLink {
-				h.member = owner.Members[0]
+			owner := p.system.Owner(v)
+			member := owner.Members[0]
+			own := owner.Level == spec.Level(axis.Level) && slices.Contains(owner.Members, axis.member)
+			if own {
+				member = axis.member
+			}
+			// The plane has a graph of its own, whose flows may be bundled differently.
+			h, found := s.findHandle(v.Name, owner.Level, member)
+			if !found {
+				continue
+			}
+			if !own && owner.Level == spec.OnFlow {
+				h.member = everyone
 			}
 			if !slices.ContainsFunc(handles, func(other handle) bool { return other.name == h.name && other.member == h.member }) {
 				handles = append(handles, h)

@@ -63,7 +63,7 @@ func newReportCommand() *cobra.Command {
 		if err := r.gather(); err != nil {
 			return err
 		}
-		r.page.Command = commandLine(cmd, args)
+		r.page.Command = invocation(cmd, args)
 		return out.write(cmd, result{
 			summary: func(w io.Writer) { r.summarise(w, out.filesWith(".html")) },
 			json:    newReportJSON(r.check),
@@ -164,8 +164,8 @@ func withFigure(blocks []report.Block, figure plots.Figure, caption string) ([]r
 	return append(blocks, report.Block{Picture: picture}), nil
 }
 
-// commandLine rebuilds the command, fit to paste into a POSIX shell.
-func commandLine(cmd *cobra.Command, args []string) string {
+// invocation rebuilds the command, fit to paste into a POSIX shell.
+func invocation(cmd *cobra.Command, args []string) string {
 	words := slices.Concat(strings.Fields(cmd.CommandPath()), args)
 	var outputs []string
 	cmd.Flags().Visit(func(flag *pflag.Flag) {

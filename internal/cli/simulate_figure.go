@@ -150,7 +150,7 @@ func (s *timeSeries) plan(state models.State) error {
 	} else if len(own)+len(definitions) <= mostPanels/2 {
 		own = append(own, definitions...)
 	}
-	s.tracks = append(own, watched...)
+	s.tracks = slices.Concat(own, watched)
 	return nil
 }
 

@@ -18,6 +18,8 @@ import (
 func packetCommands() []*cobra.Command {
 	return []*cobra.Command{
 		newCommandGroup("packet", "Run a packet-scale model, where a fluid one misleads", newAckClockCommand(), newLossSyncCommand(), newBufferCommand()),
+		newCommandGroup("export", "Write a target for another simulator", newExportNS2Command()),
+		newCrosscheckCommand(),
 	}
 }
 

@@ -142,7 +142,7 @@ func (j *lossSyncJob) print(w io.Writer) {
 			p := s.Protocols[k]
 			time := sixDigits(threeDigits(float64(p.FairnessTime))) + " s"
 			if math.IsInf(float64(p.FairnessTime), 1) {
-				time = "over " + sixDigits(float64(p.Horizon)) + " s"
+				time = "over " + sixDigits(threeDigits(float64(p.Horizon))) + " s"
 			}
 			fmt.Fprintf(table, "  %s\t%s\t%s s\t%s\t%.3f\t%.1f %%\t%.1f %%\n", protocol, s.Scheme, sixDigits(threeDigits(float64(p.FairnessBound))), time, p.Rate, 100*p.ThroughputLoss, 100*p.WorstLoss)
 		}

@@ -72,6 +72,7 @@ func newSimulateCommand() *cobra.Command {
 		Args: oneArgument(targetArgument),
 	}
 	target, flags, out := newTarget(cmd), newRunFlags(cmd), newOutput(cmd, tableAndFigure...)
+	overlay := newOverlay(cmd)
 	var watch []string
 	cmd.Flags().StringArrayVar(&watch, "watch", nil, "also report this `EXPR`, such as p or 'x(t - rtt)' (repeatable)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -84,13 +85,16 @@ func newSimulateCommand() *cobra.Command {
 			return err
 		}
 		settings.Watch = watch
-		return runSimulation(cmd, scenario, settings, every, out)
+		return runSimulation(cmd, scenario, settings, every, out, overlay)
 	}
 	return cmd
 }
 
-func runSimulation(cmd *cobra.Command, scenario *models.Scenario, settings models.SimulateSettings, every float64, out *output) error {
+func runSimulation(cmd *cobra.Command, scenario *models.Scenario, settings models.SimulateSettings, every float64, out *output, overlay *overlay) error {
 	d, err := newDisplay(scenario)
+	if err == nil {
+		err = overlay.attach(d, &settings)
+	}
 	if err != nil {
 		return err
 	}
@@ -123,11 +127,11 @@ func runSimulation(cmd *cobra.Command, scenario *models.Scenario, settings model
 			return err
 		}
 	}
-	return out.write(cmd, result{
+	return out.write(cmd, overlay.extend(result{
 		summary: func(w io.Writer) { printRun(w, d, run) },
 		json:    newRunJSON(run),
 		figure:  series.figure,
-	})
+	}))
 }
 
 // keepPartialRun saves what a failed run computed, under names that say so.

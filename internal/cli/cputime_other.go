@@ -1,0 +1,8 @@
+//go:build !unix
+
+package cli
+
+import "time"
+
+// cpuTime falls back on the clock.
+func cpuTime() time.Duration { return time.Duration(time.Now().UnixNano()) }

@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fluidctl/fluidctl/internal/atomicfile"
+	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/ns2"
+	"github.com/fluidctl/fluidctl/models"
+)
+
+// ns2Flags are those of a command that makes a script for ns-2.
+type ns2Flags struct {
+	times runFlags
+	seed  int
+}
+
+func newNS2Flags(cmd *cobra.Command) *ns2Flags {
+	f := &ns2Flags{}
+	cmd.Flags().StringVar(&f.times.until, "until", "", "the final `TIME` (default: from the target's time scales)")
+	cmd.Flags().StringVar(&f.times.every, "every", "", "the `TIME` that a row of the trace averages over (default: a round trip or more)")
+	cmd.Flags().IntVar(&f.seed, "seed", 1, "the seed of ns-2's random streams")
+	return f
+}
+
+func (f *ns2Flags) script(cmd *cobra.Command, scenario *models.Scenario) (*ns2.Script, error) {
+	settings, every, err := f.times.settings(scenario)
+	if err != nil {
+		return nil, err
+	}
+	network, err := scenario.Network()
+	if err != nil {
+		return nil, err
+	}
+	// A system leads to the scenario's files. It needs a time at which some flow sends.
+	sending := 0.0
+	if len(network.Flows) > 0 {
+		sending = network.Flows[0].Start
+	}
+	system, err := scenario.System(models.SystemSettings{Time: &sending})
+	if err != nil {
+		return nil, err
+	}
+	script, err := ns2.Write((*bind.Frozen)(system).System().Scenario, ns2.Settings{Until: settings.Until, Every: every, Seed: f.seed})
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range script.Warnings {
+		fmt.Fprintf(cmd.ErrOrStderr(), "fluidctl: %s: %s\n", scenario.Name(), warning)
+	}
+	return script, nil
+}
+
+func newExportNS2Command() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "ns2 TARGET",
+		Short: "Write a Tcl script for the ns-2 packet simulator",
+		Long: `Write a Tcl script that runs the target in ns-2 and prints a trace as CSV, which
+simulate --overlay draws over the fluid run.
+The protocols are xcp, vegas, reno-red and reno-pi.`,
+		Example: `  fluidctl export ns2 xcp --until 10s -o xcp.tcl
+  ns xcp.tcl > trace.csv`,
+		Args: oneArgument(targetArgument),
+	}
+	target, flags, out := newTarget(cmd), newNS2Flags(cmd), &output{extensions: []string{".tcl"}}
+	cmd.Flags().StringArrayVarP(&out.files, "output", "o", nil, "write the script to `FILE`.tcl, not to standard output")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := out.validate(); err != nil {
+			return err
+		}
+		scenario, err := target.load(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		script, err := flags.script(cmd, scenario)
+		if err != nil {
+			return err
+		}
+		fill := func(w io.Writer) error {
+			_, err := io.WriteString(w, script.Text)
+			return err
+		}
+		if len(out.files) == 0 {
+			return fill(cmd.OutOrStdout())
+		}
+		for _, path := range out.files {
+			if err := atomicfile.Write(path, fill); err != nil {
+				return fmt.Errorf("%s: %w", path, err)
+			}
+		}
+		return nil
+	}
+	return cmd
+}

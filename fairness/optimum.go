@@ -1,0 +1,185 @@
+package fairness
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+)
+
+// Settings choose the utility that Optimum maximises.
+type Settings struct {
+	// Alpha gives a flow of weight w the utility w·x^(1−Alpha)/(1−Alpha). The default, 1, stands
+	// for w·log x, which is proportional fairness; 2 is minimum potential delay. A small Alpha
+	// favours throughput and a large one approaches max-min. It must lie between 0.25 and 10.
+	Alpha float64
+}
+
+// ErrNotConverged is wrapped by the error of a search that did not meet its tolerance.
+var ErrNotConverged = errors.New("the utility optimum was not found")
+
+const (
+	tolerance     = 1e-10
+	maxIterations = 400
+)
+
+// Optimum returns the allocation of greatest total utility, with the links' prices. Each
+// flow's marginal utility is the sum of the prices on its route, and only full links have a
+// price. These conditions hold to a relative 1e-9, or else there is an error.
+func Optimum(ctx context.Context, problem Problem, settings Settings) (*Allocation, error) {
+	alpha := cmp.Or(settings.Alpha, 1)
+	if !(alpha >= 0.25 && alpha <= 10) {
+		return nil, input.Errorf("alpha must be between 0.25 and 10, not %g", alpha)
+	}
+	r, err := problem.join(1 / alpha)
+	if err != nil {
+		return nil, err
+	}
+	s := newSearch(r, alpha)
+	residual, taken := math.Inf(1), 1.0
+	for range maxIterations {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		var gap float64
+		if residual, gap = s.measure(); residual <= tolerance {
+			if a := s.allocation(); a.Residual <= 10*tolerance {
+				return a, nil
+			}
+		}
+		// After a short step, go back towards the centre before pressing on.
+		s.aim(gap*max(0.05, (1-taken)*(1-taken)), min(0.01, residual))
+		taken = s.advance()
+	}
+	return nil, fmt.Errorf("%w: its conditions are off by %.2g after %d iterations", ErrNotConverged, residual, maxIterations)
+}
+
+// search is a primal-dual interior-point method. Prices can differ by tens of orders of
+// magnitude, so each link's is judged against the cheapest route that crosses it.
+type search struct {
+	*routes
+	alpha float64
+	// For each route: its total rate, its price, and the log of its demand at that price over that rate.
+	rate, cost, shortfall []float64
+	// For each link.
+	price, slack, load, cheapest []float64
+	// The Newton step.
+	dRate, dPrice, dSlack []float64
+}
+
+func newSearch(r *routes, alpha float64) *search {
+	perRoute := func() []float64 { return make([]float64, len(r.links)) }
+	perLink := func() []float64 { return make([]float64, len(r.capacities)) }
+	s := &search{
+		routes: r, alpha: alpha, rate: perRoute(), cost: perRoute(), shortfall: perRoute(), dRate: perRoute(),
+		price: perLink(), slack: perLink(), load: perLink(), cheapest: perLink(), dPrice: perLink(), dSlack: perLink(),
+	}
+	// Each link starts at a price that would keep it half empty by itself.
+	gather(s.price, r.crossing, r.claims)
+	for link, capacity := range r.capacities {
+		s.price[link] = math.Pow(2*s.price[link]/capacity, alpha)
+	}
+	s.demand(s.rate, s.price)
+	gather(s.load, r.crossing, s.rate)
+	floats.SubTo(s.slack, r.capacities, s.load)
+	return s
+}
+
+// demand gives the rates that the routes want at these prices, and sets their costs.
+func (s *search) demand(rates, prices []float64) {
+	gather(s.cost, s.links, prices)
+	for route, cost := range s.cost {
+		rates[route] = s.claims[route] * math.Pow(cost, -1/s.alpha)
+	}
+}
+
+// measure returns the error in the optimality conditions, and the largest product of price and slack.
+func (s *search) measure() (residual, gap float64) {
+	s.demand(s.shortfall, s.price)
+	for route, wanted := range s.shortfall {
+		s.shortfall[route] = math.Log(wanted / s.rate[route])
+		residual = max(residual, math.Abs(s.shortfall[route]))
+	}
+	gather(s.load, s.crossing, s.rate)
+	for link, capacity := range s.capacities {
+		s.cheapest[link] = math.Inf(1)
+		for _, route := range s.crossing[link] {
+			s.cheapest[link] = min(s.cheapest[link], s.cost[route])
+		}
+		price, slack := s.price[link]/s.cheapest[link], s.slack[link]/capacity
+		residual = max(residual, min(price, slack), math.Abs(s.load[link]/capacity+slack-1))
+		gap = max(gap, price*slack)
+	}
+	return residual, gap
+}
+
+// aim finds Newton's step towards the point at which every link has the given gap. With the
+// rates and slacks eliminated, that is one symmetric system in the prices.
+func (s *search) aim(gap, accuracy float64) {
+	system := priceSystem{routes: s.routes, response: make([]float64, len(s.rate)), own: make([]float64, len(s.price))}
+	for route, rate := range s.rate {
+		system.response[route], s.dRate[route] = rate/(s.alpha*s.cost[route]), rate*s.shortfall[route]
+	}
+	right := make([]float64, len(s.price))
+	gather(right, s.crossing, s.dRate)
+	for link, capacity := range s.capacities {
+		if s.dSlack[link], system.own[link] = 0, 1; len(s.crossing[link]) > 0 {
+			wanted := gap * capacity * (s.cheapest[link] / s.price[link])
+			right[link] += wanted - (capacity - s.load[link])
+			s.dSlack[link], system.own[link] = wanted-s.slack[link], s.slack[link]/s.price[link]
+		}
+	}
+	system.solve(s.dPrice, right, accuracy)
+
+	dCost := make([]float64, len(s.rate))
+	gather(dCost, s.links, s.dPrice)
+	for route, change := range dCost {
+		s.dRate[route] -= system.response[route] * change
+	}
+	for link, change := range s.dPrice {
+		s.dSlack[link] -= system.own[link] * change
+	}
+}
+
+// advance takes as much of the step as keeps everything positive, and returns that share.
+func (s *search) advance() float64 {
+	const mostShrinkage = 0.95
+	share := 1.0
+	pairs := [][2][]float64{{s.rate, s.dRate}, {s.price, s.dPrice}, {s.slack, s.dSlack}}
+	for _, pair := range pairs {
+		for i, change := range pair[1] {
+			if change < 0 {
+				share = min(share, -mostShrinkage*pair[0][i]/change)
+			}
+		}
+	}
+	for _, pair := range pairs {
+		floats.AddScaled(pair[0], share, pair[1])
+	}
+	return share
+}
+
+// allocation drops the prices of the links with room, and checks what the rest lead to.
+func (s *search) allocation() *Allocation {
+	prices, rates := make([]float64, len(s.price)), make([]float64, len(s.rate))
+	for link, price := range s.price {
+		if price/s.cheapest[link] > s.slack[link]/s.capacities[link] {
+			prices[link] = price
+		}
+	}
+	s.demand(rates, prices)
+	gather(s.cost, s.links, s.price)
+	a := s.divide(rates)
+	a.Prices = prices
+	for link, capacity := range s.capacities {
+		if excess := a.Loads[link]/capacity - 1; prices[link] > 0 || !(excess < 0) {
+			a.Residual = max(a.Residual, math.Abs(excess))
+		}
+	}
+	return a
+}

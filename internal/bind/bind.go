@@ -80,8 +80,9 @@ func (s *scope) adopt() {
 func (b *binder) declareStates() {
 	for _, s := range b.scopes {
 		for _, state := range s.section.States {
-			v := s.declare(state.Assignment)
-			v.Mode = state.Mode
+			if state.If == nil || !s.withoutEvents().evaluate(state.If).Is(0) {
+				s.declare(state.Assignment).Mode = state.Mode
+			}
 		}
 		// A parameter that an event sets is a state that never moves by itself.
 		for _, event := range s.section.Events {
@@ -109,7 +110,9 @@ func (b *binder) defineStates() {
 			s.value(define.Name)
 		}
 		for _, state := range s.section.States {
-			s.defineState(state)
+			if s.states[state.Name] != nil {
+				s.defineState(state)
+			}
 		}
 		for _, name := range s.held {
 			v := s.states[name]
@@ -138,13 +141,16 @@ func (s *scope) defineState(state spec.State) {
 	if s.Discrete && !s.MarkLags {
 		v.Def = s.g.Clamp(v.Def, v.Min, v.Max)
 	}
-	own := func(m *spec.Member) *spec.Formula { return m.History.Find(state.Name) }
-	history := s.setting(state.Name, s.Scenario.ForcedHistory, own, s.Scenario.History, state.History)
 	initial := state.Initial
 	if forced := s.Scenario.Setting(s.Scenario.ForcedInitial, s.model, state.Name); forced != nil {
 		initial = forced
 	}
-	s.setHistory(v, history, initial)
+	s.setHistory(v, s.historyOf(state), initial)
+}
+
+func (s *scope) historyOf(state spec.State) *graph.Node {
+	own := func(m *spec.Member) *spec.Formula { return m.History.Find(state.Name) }
+	return s.setting(state.Name, s.Scenario.ForcedHistory, own, s.Scenario.History, state.History)
 }
 
 func (s *scope) setHistory(v *graph.Var, history *graph.Node, initial *spec.Formula) {

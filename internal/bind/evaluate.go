@@ -148,6 +148,12 @@ func (f frame) call(n *expr.Node) *graph.Node {
 	args := make([]*graph.Node, len(n.Args))
 	for i, arg := range n.Args {
 		args[i] = f.node(arg)
+		// An option that is off asks for no signal and leaves no lag.
+		if n.Text == "ifelse" && args[0].Is(0) {
+			return f.node(n.Args[2])
+		} else if n.Text == "ifelse" && args[0].Op == graph.Const {
+			return f.node(n.Args[1])
+		}
 	}
 	switch n.Text {
 	case "min", "max":

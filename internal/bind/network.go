@@ -64,17 +64,26 @@ func (b *binder) listFlows() {
 	}
 	b.Flows = make([]Flow, 0, total)
 	for g, group := range b.Scenario.Flows {
-		flow := Flow{Group: int32(g), Stop: math.Inf(1)}
+		start, stop := 0.0, math.Inf(1)
 		if group.Start != nil {
-			flow.Start = b.moment(group.Start)
-			b.Moments = append(b.Moments, flow.Start)
+			start = b.moment(group.Start)
 		}
-		if group.Stop != nil && !math.IsInf(group.Stop.Value.Number, 1) {
-			flow.Stop = b.moment(group.Stop)
-			b.Moments = append(b.Moments, flow.Stop)
+		if group.Stop != nil {
+			stop = b.moment(group.Stop)
 		}
-		flow.Bound = !b.Frozen || flow.Start <= b.frozenAt() && b.frozenAt() < flow.Stop
+		var visits []spec.Visit
+		if group.Arrivals != nil {
+			visits = b.Scenario.Visits(g)
+		}
+		flow := Flow{Group: int32(g), Start: start, Stop: stop}
 		for i := range group.Count {
+			if visits != nil {
+				flow.Start, flow.Stop = b.visit(start, stop, visits[i])
+			}
+			if i == 0 || visits != nil {
+				b.noteMoments(flow)
+			}
+			flow.Bound = !b.Frozen || flow.Start <= b.frozenAt() && b.frozenAt() < flow.Stop
 			flow.Position, flow.RTT = int32(i), b.wholeSteps(group.RTT.At(i, group.Count, b.scale))
 			if first := group.RTT.Values[0]; flow.RTT == 0 && first.Tree == nil {
 				b.fail(first.Place.Errorf("rtt %s is less than one step of %g s; in discrete time a bare number counts steps", first.Text, b.scale.Step))
@@ -82,6 +91,25 @@ func (b *binder) listFlows() {
 			}
 			b.Flows = append(b.Flows, flow)
 		}
+	}
+}
+
+// visit places a random visit within its group's times. A flow that comes too late never sends.
+func (b *binder) visit(start, stop float64, v spec.Visit) (from, to float64) {
+	from = b.wholeSteps(start + v.After)
+	stay := b.wholeSteps(v.Stay)
+	if b.Discrete {
+		stay = max(stay, 1)
+	}
+	return min(from, stop), min(from+stay, stop)
+}
+
+func (b *binder) noteMoments(flow Flow) {
+	if flow.Start > 0 {
+		b.Moments = append(b.Moments, flow.Start)
+	}
+	if !math.IsInf(flow.Stop, 1) {
+		b.Moments = append(b.Moments, flow.Stop)
 	}
 }
 
@@ -136,7 +164,7 @@ func (b *binder) classKey(g int) string {
 	group := &b.Scenario.Flows[g]
 	var key strings.Builder
 	fmt.Fprintf(&key, "%p %v %t", group.Model, group.Route, len(group.Forward) > 0)
-	if !b.Frozen && (group.Start != nil || group.Stop != nil) {
+	if !b.Frozen && (group.Start != nil || group.Stop != nil || group.Arrivals != nil) {
 		key.WriteString(" scheduled")
 	}
 	if b.Discrete && !b.MarkLags {

@@ -20,7 +20,9 @@ func (b *binder) gatherQuantities() {
 			s.report(Quantity{Name: "capacity", Kind: units.Rate, Hidden: true}, s.value("capacity"))
 		}
 		for _, state := range s.section.States {
-			s.report(Quantity{Name: state.Written, Kind: state.Kind}, s.value(state.Name))
+			if s.states[state.Name] != nil {
+				s.report(Quantity{Name: state.Written, Kind: state.Kind}, s.value(state.Name))
+			}
 		}
 		for _, name := range s.held {
 			s.report(Quantity{Name: s.states[name].Name}, s.value(name))

@@ -124,6 +124,8 @@ func (s *scope) compute(name string) *graph.Node {
 	switch symbol, _ := s.model.Lookup(name); symbol.Role {
 	case spec.IsParameter:
 		return s.parameter(name)
+	case spec.IsState: // one that `if` leaves out
+		return s.historyOf(s.section.States[symbol.Index])
 	case spec.IsDefinition:
 		formula := s.section.Defines[symbol.Index].Formula
 		return frame{scope: s, formula: formula, name: name}.whole()
@@ -140,6 +142,8 @@ func (s *scope) builtin(name string) *graph.Node {
 		return g.Const(math.Pi)
 	case "inf":
 		return g.Const(math.Inf(1))
+	case "step":
+		return g.Const(s.scale.Step)
 	case "index":
 		return s.perMember(func(member int) float64 { return float64(member + 1) })
 	case "rtt":

@@ -38,11 +38,11 @@ func newCheckCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		err = out.write(cmd, result{
+		err = out.write(cmd, withEquilibriumFairness(cmd.Context(), target, d, report, result{
 			summary: func(w io.Writer) { printReport(w, d, report) },
 			json:    newReportJSON(report),
 			csv:     func(table *csvWriter) error { return writeEquilibrium(table, d, report.Equilibrium) },
-		})
+		}))
 		if err == nil && expected != "" && expected != string(report.Verdict) {
 			err = fmt.Errorf("the verdict is %s, but %s was expected", report.Verdict, expected)
 		}

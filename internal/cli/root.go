@@ -65,6 +65,7 @@ func newRoot() *cobra.Command {
 	}
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(newModelsCommand(), newSimulateCommand(), newCheckCommand(), newJacobianCommand())
+	root.AddCommand(newCompareCommand(), newAllocateCommand())
 	root.AddCommand(matrixCommands()...)
 	root.AddCommand(frequencyCommands()...)
 	root.AddCommand(newTuneCommand())

@@ -73,6 +73,7 @@ func newSimulateCommand() *cobra.Command {
 	}
 	target, flags, out := newTarget(cmd), newRunFlags(cmd), newOutput(cmd, tableAndFigure...)
 	overlay := newOverlay(cmd)
+	addEpsilonFlag(cmd)
 	var watch []string
 	cmd.Flags().StringArrayVar(&watch, "watch", nil, "also report this `EXPR`, such as p or 'x(t - rtt)' (repeatable)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -112,6 +113,7 @@ func runSimulation(cmd *cobra.Command, scenario *models.Scenario, settings model
 	if len(out.filesWith(figureExtensions...)) > 0 {
 		settings.Observers = append(settings.Observers, models.Observer{Steps: true, Observe: series.add})
 	}
+	fair := meterFairness(cmd, d, &settings)
 	var finish func()
 	settings.Progress, finish = startProgress(cmd, "simulating")
 	run, err := scenario.Simulate(cmd.Context(), settings)
@@ -127,11 +129,11 @@ func runSimulation(cmd *cobra.Command, scenario *models.Scenario, settings model
 			return err
 		}
 	}
-	return out.write(cmd, overlay.extend(result{
+	return out.write(cmd, overlay.extend(fair.addTo(result{
 		summary: func(w io.Writer) { printRun(w, d, run) },
 		json:    newRunJSON(run),
 		figure:  series.figure,
-	}))
+	})))
 }
 
 // keepPartialRun saves what a failed run computed, under names that say so.

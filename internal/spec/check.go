@@ -24,6 +24,9 @@ func (m *Model) check() error {
 		for _, formula := range section.formulas() {
 			first = cmp.Or(first, m.Check(formula, level))
 		}
+		for _, state := range section.States {
+			first = cmp.Or(first, m.checkParameter(state.If))
+		}
 		for _, event := range section.Events {
 			for _, set := range event.Set {
 				first = cmp.Or(first, m.checkEventTarget(set, level))
@@ -53,6 +56,8 @@ func (s *Section) formulas() []*Formula {
 func (m *Model) checkEventTarget(set Assignment, level Level) error {
 	symbol := m.symbols[set.Name]
 	switch {
+	case symbol.Role == IsState && m.Sections[symbol.Level].States[symbol.Index].If != nil:
+		return set.Place.Errorf("an event cannot set %q, which `if` may leave out", set.Written)
 	case symbol.Role == IsState && symbol.Level == level, symbol.Role == IsParameter && level == Plain:
 		return nil
 	case symbol.Role != 0:

@@ -70,9 +70,11 @@ type Shown struct {
 type State struct {
 	Assignment
 	History, Initial, Min, Max *Formula
-	Mode                       bool
-	Kind                       units.Kind
-	About                      string
+	// If is a condition on parameters. Where it is false there is no state, only its history.
+	If    *Formula
+	Mode  bool
+	Kind  units.Kind
+	About string
 }
 
 // Event assigns new values at listed times, periodically, or when a condition becomes true.
@@ -204,7 +206,7 @@ func (list Assignments) names() []string {
 func (r *reader) state(pair entry, discrete bool, level Level) State {
 	s := State{Assignment: r.named(pair.key)}
 	what := "state " + s.Written
-	keys := r.fields(pair.value, what, "history", "initial", "derivative", "update", "min", "max", "mode", "kind", "about")
+	keys := r.fields(pair.value, what, "history", "initial", "derivative", "update", "min", "max", "mode", "if", "kind", "about")
 	law, other, time := "derivative", "update", "continuous"
 	if discrete {
 		law, other, time = other, law, "discrete"
@@ -228,6 +230,7 @@ func (r *reader) state(pair entry, discrete bool, level Level) State {
 	}
 	s.Min = r.formula(keys["min"], "min of "+s.Written, s.Kind)
 	s.Max = r.formula(keys["max"], "max of "+s.Written, s.Kind)
+	s.If = r.formula(keys["if"], "if of "+s.Written, units.Number)
 	s.Mode = r.oneOf(keys["mode"], "mode", "true", "false") == "true"
 	s.About = r.text(keys["about"], "about")
 	return s

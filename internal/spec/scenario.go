@@ -45,7 +45,7 @@ type Link struct {
 	Capacity, Buffer *Formula
 }
 
-// FlowGroup is Count flows that differ at most in their round trips.
+// FlowGroup is Count flows that differ at most in their round trips and their random visits.
 type FlowGroup struct {
 	Member
 	Count       int
@@ -53,6 +53,7 @@ type FlowGroup struct {
 	RTT         Spread
 	Forward     []*Formula // one for each hop, or none
 	Start, Stop *Formula
+	Arrivals    *Arrivals // nil unless the flows come and go at random
 }
 
 // Spread gives a value to each flow of a group: one for all, one for each, or

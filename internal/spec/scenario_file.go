@@ -23,7 +23,7 @@ type scenarioReader struct {
 	scenario *Scenario
 }
 
-var flowKeys = []string{"name", "route", "rtt", "count", "start", "stop", "forward", "model", "parameters", "history"}
+var flowKeys = []string{"name", "route", "rtt", "count", "start", "stop", "arrivals", "forward", "model", "parameters", "history"}
 
 func readScenario(file string, root *yaml.Node, library Library) (*Scenario, error) {
 	s := &Scenario{}
@@ -126,9 +126,10 @@ func (r *scenarioReader) link(node *yaml.Node) Link {
 func (r *scenarioReader) flowGroup(node *yaml.Node, keys map[string]*yaml.Node) FlowGroup {
 	g := FlowGroup{
 		Member: r.member(node, keys), Route: r.route(node, keys["route"]), RTT: r.spread(keys["rtt"]),
-		Count: r.whole(keys["count"], "count", Positive),
-		Start: r.quantity(keys["start"], "start", units.Time, NotNegative),
-		Stop:  r.quantity(keys["stop"], "stop", units.Time, PositiveOrInfinite),
+		Count:    r.whole(keys["count"], "count", Positive),
+		Start:    r.quantity(keys["start"], "start", units.Time, NotNegative),
+		Stop:     r.quantity(keys["stop"], "stop", units.Time, PositiveOrInfinite),
+		Arrivals: r.arrivals(keys["arrivals"]),
 	}
 	for _, item := range items(keys["forward"]) {
 		if isNull(item) {

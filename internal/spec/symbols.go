@@ -16,7 +16,7 @@ const (
 	IsDefinition
 	IsBuiltin
 	IsHopBuiltin // known only inside a reduction
-	IsGlobal     // t, pi, inf and index: the same name at every level
+	IsGlobal     // t, pi, inf, step and index: the same name at every level
 )
 
 // Symbol describes a name. Index is its position among those of its role and level.
@@ -116,6 +116,10 @@ func (m *Model) declareAll() error {
 		for i, state := range section.States {
 			declare(state.Assignment, Symbol{IsState, Level(level), i})
 		}
+	}
+	// A model's own names come first here too.
+	if _, taken := m.symbols["step"]; m.Discrete && !taken {
+		m.symbols["step"] = Symbol{Role: IsGlobal}
 	}
 	return first
 }

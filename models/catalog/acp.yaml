@@ -1,6 +1,6 @@
 version: 1
 about: ACP, whose links each offer one rate, and scale their gains by an estimate of the number of flows
-source: Lestas et al., equations 1 and 11 to 13
+source: Lestas et al., equations 1 and 11 to 13; the sender's filter is equation 4
 # Its gains are unstable for a queue that stays busy. It converges because the queue
 # cannot go below zero, where a utilization under 1 then holds it.
 time: continuous
@@ -9,8 +9,20 @@ parameters:
   kq: {value: 0.3175, kind: number, about: gain on the queue}
   utilization: {value: 0.99, kind: number, about: the share of the capacity to fill}
   gamma: {value: 0.1, kind: number, about: gain of the estimator}
+  filter: {value: 0, kind: number, about: "1 makes senders move their window gradually, and ten times slower upward near capacity"}
 flow:
-  rate: route_min(p)
+  define:
+    offer: route_min(p)
+    trip: rtt + route_sum(queue/capacity)
+    gap: offer*rtt - w
+    congested: route_max(load/capacity) > 0.95
+  states:
+    w:
+      if: filter
+      history: 1
+      min: 1
+      derivative: (min(gap, 0) + ifelse(congested, 0.1, 1)*max(gap, 0))/trip
+  rate: ifelse(filter, w/trip, offer)
 link:
   define:
     d: mean_rtt

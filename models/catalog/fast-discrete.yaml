@@ -8,10 +8,9 @@ time: discrete
 parameters:
   alpha: {value: 20, kind: size, about: the packets that a flow keeps queued}
   gamma: {value: 0.5, kind: number, about: the share of the way taken in a round trip}
-  second: {value: 1 s, kind: time, about: turns steps into seconds}
 flow:
   define:
-    d: rtt/second
+    d: rtt*step
     q: route_sum(queue(t)/capacity)
     trip: d + route_sum(earlier(t)/capacity)
     hops: route_sum(1)

@@ -13,10 +13,10 @@ parameters:
 flow:
   define:
     q: route_sum(queue/capacity)
-    drops: 1 - route_product(1 - p)
-    # At least one packet, or an empty queue would leave the window where it is.
-    like_reno: max(q/(rtt + q)*sqrt(1.5/max(drops, 1e-6)), 1)
-    gap: ifelse(tuning == 1, Delta/rtt, ifelse(tuning == 2, like_reno/rtt, alpha))
+    # Tuning 2 queues at least a packet, or an empty queue would leave the window where it is.
+    gap: >-
+      ifelse(tuning == 2, max(q/(rtt + q)*sqrt(1.5/max(1 - route_product(1 - p), 1e-6)), 1)/rtt,
+             ifelse(tuning == 1, Delta/rtt, alpha))
   states:
     w: {history: 2, min: 0, derivative: K*(gap - w/rtt + w/(rtt + q))}
   rate: w/(rtt + q)

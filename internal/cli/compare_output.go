@@ -20,7 +20,7 @@ type comparedMeasure struct {
 }
 
 func showPercent(_ *comparison, value float64) string {
-	return fmt.Sprintf("%.4g %%", math.Round(1e4*value)/100)
+	return sixDigits(math.Round(1e4*value)/100) + " %"
 }
 
 func showIndex(_ *comparison, value float64) string { return fmt.Sprintf("%.4f", value) }

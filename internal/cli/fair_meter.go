@@ -38,7 +38,7 @@ func (e *epsilonFlag) Set(text string) error {
 
 // A sample reads every flow, so a large network gets fewer of them.
 const (
-	fairSampleBudget  = 1e6 // flows times samples
+	fairSampleBudget  = 2e6 // flows times samples
 	fewestFairSamples = 10
 	mostFairSamples   = 2000
 )
@@ -192,7 +192,7 @@ func (m *fairMeter) print(w io.Writer) {
 	if len(m.yardstick.sending) > 0 {
 		m.last.print(table, notes)
 	}
-	fmt.Fprintf(table, "  overshoot\t%.3g %% above capacity at the most\n", math.Round(1e4*m.overshoot())/100)
+	fmt.Fprintf(table, "  overshoot\t%s %% above capacity at the most\n", sixDigits(math.Round(1e3*m.overshoot())/10))
 	if m.since > 0 && m.sampled > 0 {
 		fmt.Fprintf(table, "  whole run\tJain's index against max-min averages %.4f\n", m.meanJain())
 	}

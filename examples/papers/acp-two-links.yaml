@@ -1,0 +1,11 @@
+about: The network on which XCP misses max-min fairness and ACP does not (Lestas et al., figure 14 and table I)
+model: acp
+links:
+  - {name: a, capacity: 155 Mb/s}
+  - {name: b, capacity: 80 Mb/s}
+flows:
+  - {name: short, route: [a], rtt: 60 ms, count: 10}
+  - {name: middle, route: [a, b], rtt: 90 ms, count: 50}
+  - {name: far, route: [a, b], rtt: 260 ms, count: 10}
+  - {name: near, route: [a, b], rtt: 62 ms, count: 10}
+until: 40 s

@@ -1,0 +1,15 @@
+about: A long EMKC flow whose bottleneck moves as short flows come and go (Zhang 2008, figures 22 and 23)
+model: emkc
+parameters: {alpha: 10 Mb/s, beta: 0.9}
+history: {x: 100 kb/s}
+links:
+  - {name: a, capacity: 300 Mb/s}
+  - {name: b, capacity: 200 Mb/s}
+  - {name: c, capacity: 180 Mb/s}
+flows:
+  - {name: x1, route: [a, b, c], rtt: 610 ms}
+  - {name: x2, route: [a], rtt: 10 ms, start: 40 s, stop: 240 s}
+  - {name: x3, route: [b], rtt: 500 ms, start: 80 s, stop: 200 s}
+  - {name: x4, route: [c], rtt: 100 ms, start: 120 s, stop: 160 s}
+step: 10 ms
+until: 280 s

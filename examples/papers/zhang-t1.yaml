@@ -1,0 +1,10 @@
+about: Two flows with very different round trips on one link (Zhang 2008, topology T1, figure 24)
+model: emkc
+parameters: {alpha: 0.2 Mb/s, beta: 0.5}
+links:
+  - {name: link, capacity: 10 Mb/s}
+flows:
+  - {name: near, rtt: 220 ms}
+  - {name: far, rtt: 2020 ms, start: 5 s}
+step: 20 ms
+until: 400 s

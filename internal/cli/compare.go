@@ -91,6 +91,9 @@ func loadContenders(cmd *cobra.Command, flags *target, on string, args []string)
 	if err != nil {
 		return nil, nil, err
 	}
+	if !network.Model().Network {
+		return nil, nil, input.Errorf("%s is a plain model, with no flows or links", network.Name())
+	}
 	var contenders []*contender
 	for i, arg := range args {
 		name, _ := splitProtocol(arg)

@@ -65,8 +65,8 @@ type Sample struct {
 	Caveat string
 }
 
-// StabilityBoundary is the stability of a linearisation along one range.
-type StabilityBoundary struct {
+// BoundaryReport is the stability of a linearisation along one range.
+type BoundaryReport struct {
 	Vary      Variation       // as it was used
 	Critical  []CriticalValue // ascending
 	Stretches []Stretch       // ascending
@@ -81,7 +81,7 @@ const mostBoundarySamples = 100_000
 // about 1e-10 of its size. The equilibrium is found anew at each value. It samples the range and looks
 // closer wherever a root nears the boundary and retreats, so only a window that leaves no trace in the
 // samples beside it can be missed.
-func Boundary(ctx context.Context, scenario *models.Scenario, settings BoundarySettings) (*StabilityBoundary, error) {
+func Boundary(ctx context.Context, scenario *models.Scenario, settings BoundarySettings) (*BoundaryReport, error) {
 	if n := settings.Samples; n < 0 || n == 1 || n > mostBoundarySamples {
 		return nil, input.Errorf("the number of samples must be from 2 to %d, not %d", mostBoundarySamples, n)
 	}
@@ -100,7 +100,7 @@ func Boundary(ctx context.Context, scenario *models.Scenario, settings BoundaryS
 	if err := undecidedThroughout(line.Points); err != nil {
 		return nil, err
 	}
-	result := &StabilityBoundary{Vary: vary}
+	result := &BoundaryReport{Vary: vary}
 	for _, p := range line.Points {
 		result.Values, result.Samples = append(result.Values, p.Value), append(result.Samples, newSample(p))
 	}
@@ -113,7 +113,7 @@ func Boundary(ctx context.Context, scenario *models.Scenario, settings BoundaryS
 	return result, nil
 }
 
-func (b *StabilityBoundary) stretch(s region.Stretch) Stretch {
+func (b *BoundaryReport) stretch(s region.Stretch) Stretch {
 	stretch := Stretch{Interval: Interval{s.First.Value, s.Last.Value}, Verdict: classVerdicts[s.First.Class]}
 	if s.First.Err != nil {
 		stretch.Reason = s.First.Err.Error()

@@ -10,8 +10,8 @@ import (
 	"github.com/fluidctl/fluidctl/stability"
 )
 
-func builtinWith(name string, overrides models.Overrides) *models.Scenario {
-	scenario, err := models.Load(name)
+func kellyWith(overrides models.Overrides) *models.Scenario {
+	scenario, err := models.Load("kelly")
 	if err == nil {
 		scenario, err = scenario.With(overrides)
 	}
@@ -45,7 +45,7 @@ states:
 
 // With equal round trips D, any number of Kelly flows lose stability where κD = π/2.
 func TestBoundaryOfALargeNetwork(t *testing.T) {
-	scenario := builtinWith("kelly", models.Overrides{Flows: 1000, Capacity: "1e5", RTT: "0.1"})
+	scenario := kellyWith(models.Overrides{Flows: 1000, Capacity: "1e5", RTT: "0.1"})
 	got, err := stability.Boundary(t.Context(), scenario, stability.BoundarySettings{Vary: stability.Variation{Name: "kappa", Low: 1, High: 40}, Samples: 4})
 	if err != nil || len(got.Critical) != 1 || !sameMargin(got.Critical[0].Value, 5*math.Pi, 1e-9) {
 		t.Errorf("got %+v, %v", got, err)
@@ -53,7 +53,7 @@ func TestBoundaryOfALargeNetwork(t *testing.T) {
 }
 
 func TestChartEdgeAndSimulationAgree(t *testing.T) {
-	chart, err := stability.Chart(t.Context(), builtinWith("kelly", models.Overrides{Flows: 2}), stability.ChartSettings{
+	chart, err := stability.Chart(t.Context(), kellyWith(models.Overrides{Flows: 2}), stability.ChartSettings{
 		X: stability.Variation{Name: "kappa", Low: 8, High: 30}, Y: stability.Variation{Name: "rtt", Low: 0.04, High: 0.3},
 		Grid: [2]int{7, 5}, Simulate: &stability.DisturbSettings{Trials: 1}, SimulatedGrid: [2]int{2, 2},
 	})
@@ -76,7 +76,7 @@ func TestChartEdgeAndSimulationAgree(t *testing.T) {
 }
 
 func ExampleBoundary() {
-	scenario := builtinWith("kelly", models.Overrides{RTT: "100 ms"})
+	scenario := kellyWith(models.Overrides{RTT: "100 ms"})
 	boundary, err := stability.Boundary(context.Background(), scenario, stability.BoundarySettings{
 		Vary: stability.Variation{Name: "kappa", Low: 1, High: 40},
 	})
@@ -90,7 +90,7 @@ func ExampleBoundary() {
 }
 
 func ExampleChart() {
-	chart, err := stability.Chart(context.Background(), builtinWith("kelly", models.Overrides{}), stability.ChartSettings{
+	chart, err := stability.Chart(context.Background(), kellyWith(models.Overrides{}), stability.ChartSettings{
 		X:    stability.Variation{Name: "kappa", Low: 5, High: 25},
 		Y:    stability.Variation{Name: "rtt", Low: 0.05, High: 0.2},
 		Grid: [2]int{3, 2},

@@ -35,8 +35,8 @@ type SampleGrid struct {
 // Polyline is a line through the points (X[i], Y[i]).
 type Polyline struct{ X, Y []float64 }
 
-// StabilityChart is the stability of a scenario in the plane of two values.
-type StabilityChart struct {
+// ChartReport is the stability of a scenario in the plane of two values.
+type ChartReport struct {
 	X, Y Variation // as they were used
 	// Linearized holds the verdict and the dominant root of the linearisation.
 	Linearized SampleGrid
@@ -51,7 +51,7 @@ const mostGridLines = 1000
 
 // Chart maps where a scenario is stable in the plane of two values, on all cores. The equilibrium is
 // found anew at each point. An island smaller than a cell can be missed.
-func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSettings) (*StabilityChart, error) {
+func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSettings) (*ChartReport, error) {
 	for _, n := range append(settings.Grid[:], settings.SimulatedGrid[:]...) {
 		if n < 0 || n == 1 || n > mostGridLines {
 			return nil, input.Errorf("a grid has from 2 to %d values each way, not %d", mostGridLines, n)
@@ -70,7 +70,7 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 	if err := family.settle(ctx); err != nil {
 		return nil, err
 	}
-	chart := &StabilityChart{X: family.vary[0], Y: family.vary[1]}
+	chart := &ChartReport{X: family.vary[0], Y: family.vary[1]}
 	member := family.warmMembers()
 	plane, err := region.Map(ctx, func(ctx context.Context, x, y float64) (region.Member, error) {
 		return member(ctx, x, y)

@@ -123,7 +123,7 @@ func crossingDirection(c stability.CriticalValue) string {
 	return "gained"
 }
 
-func newBoundaryJSON(b *stability.StabilityBoundary) boundaryJSON {
+func newBoundaryJSON(b *stability.BoundaryReport) boundaryJSON {
 	j := boundaryJSON{Vary: b.Vary.Name, Crossings: []crossingJSON{}, Tried: len(b.Values), Caveat: firstCaveat(b.Samples)}
 	for _, c := range b.Critical {
 		j.Critical = append(j.Critical, c.Value)
@@ -135,7 +135,7 @@ func newBoundaryJSON(b *stability.StabilityBoundary) boundaryJSON {
 	return j
 }
 
-func (s rangeStudy) printBoundary(out io.Writer, b *stability.StabilityBoundary) {
+func (s rangeStudy) printBoundary(out io.Writer, b *stability.BoundaryReport) {
 	v, discrete := s.vary[0], s.scenario.Model().Discrete
 	fmt.Fprintf(out, "%s\n\n", s.heading)
 	if len(b.Critical) == 0 {
@@ -172,7 +172,7 @@ func growthUnit(discrete bool) string {
 	return "1/s"
 }
 
-func (s rangeStudy) boundaryFigure(b *stability.StabilityBoundary) plots.Panels {
+func (s rangeStudy) boundaryFigure(b *stability.BoundaryReport) plots.Panels {
 	growth := plots.Series{X: b.Values}
 	for _, sample := range b.Samples {
 		growth.Y = append(growth.Y, sample.Rate)

@@ -136,7 +136,7 @@ func newGridJSON(grid stability.SampleGrid) gridJSON {
 	return j
 }
 
-func newChartJSON(c *stability.StabilityChart) chartJSON {
+func newChartJSON(c *stability.ChartReport) chartJSON {
 	j := chartJSON{Vary: [2]string{c.X.Name, c.Y.Name}, Caveat: firstCaveat(c.Linearized.Samples), Linearized: newGridJSON(c.Linearized), Edge: []polylineJSON{}}
 	for _, line := range c.Edge {
 		j.Edge = append(j.Edge, polylineJSON{line.X, line.Y})
@@ -148,7 +148,7 @@ func newChartJSON(c *stability.StabilityChart) chartJSON {
 	return j
 }
 
-func writeChart(table *csvWriter, c *stability.StabilityChart) error {
+func writeChart(table *csvWriter, c *stability.ChartReport) error {
 	table.text("layer", c.X.Name, c.Y.Name, "verdict", "rate", "frequency").endRow()
 	write := func(layer string, grid stability.SampleGrid) {
 		for k, sample := range grid.Samples {
@@ -190,7 +190,7 @@ func fastestDecay(grid stability.SampleGrid) (x, y, rate float64, found bool) {
 	return x, y, rate, found
 }
 
-func (s rangeStudy) printChart(w io.Writer, c *stability.StabilityChart) {
+func (s rangeStudy) printChart(w io.Writer, c *stability.ChartReport) {
 	fmt.Fprintf(w, "%s\n\nLinearisation: %s\n", s.heading, tallyVerdicts(c.Linearized))
 	if len(c.Edge) == 0 {
 		fmt.Fprintln(w, "  No boundary was found in this range.")
@@ -209,7 +209,7 @@ func (s rangeStudy) printChart(w io.Writer, c *stability.StabilityChart) {
 	}
 }
 
-func (s rangeStudy) chartFigure(c *stability.StabilityChart) plots.Chart {
+func (s rangeStudy) chartFigure(c *stability.ChartReport) plots.Chart {
 	figure := plots.Chart{
 		Title: "Stability of " + s.scenario.Name(), X: s.vary[0].axis(c.X), Y: s.vary[1].axis(c.Y),
 		Decay: plots.Grid{X: c.Linearized.X, Y: c.Linearized.Y}, DecayUnit: growthUnit(s.scenario.Model().Discrete),

@@ -18,7 +18,7 @@ const (
 	// finestStep, relative to the frequency, is taken whether or not it is resolved.
 	finestStep = tilt / 8
 	mostWork   = 3e10 // in the units of pencil.Factor.Cost
-	mostValues = 2_000_000
+	mostValues = 1_000_000
 )
 
 var errTooFine = errors.New("the frequency response oscillates too often to be followed")

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/xpp"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -44,11 +45,13 @@ func newModelJSON(model models.Model) modelJSON {
 
 func newModelsCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "models [NAME]",
+		Use:   "models [NAME | FILE.ode]",
 		Short: "List the built-in models, or print one's file",
-		Long:  "List the built-in models, or print the very file that one runs from. A copy of it is the start of your own.",
+		Long:  "List the built-in models, or print the very file that one runs from. A copy of it is the start of your own.\n" +
+			"Given an XPPAUT file, print the model file that it translates to.",
 		Example: `  fluidctl models
-  fluidctl models emkc > mine.yaml`,
+  fluidctl models emkc > mine.yaml
+  fluidctl models examples/delayed-logistic.ode`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeTarget,
 	}
@@ -57,7 +60,7 @@ func newModelsCommand() *cobra.Command {
 		if len(args) == 0 {
 			return listModels(cmd, out)
 		}
-		if !slices.Contains(models.Builtins(), args[0]) {
+		if !slices.Contains(models.Builtins(), args[0]) && !xpp.IsFile(args[0]) {
 			return input.Errorf("there is no built-in model %q%s", args[0], input.Suggest(args[0], models.Builtins()))
 		}
 		scenario, err := models.Load(args[0])

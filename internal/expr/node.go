@@ -74,12 +74,26 @@ func (n *Node) Precedence() int {
 
 // String gives text that parses to the same tree.
 func (n *Node) String() string {
+	var text strings.Builder
+	n.write(&text, 0)
+	return text.String()
+}
+
+// write adds n, in brackets if it binds less tightly than least.
+func (n *Node) write(text *strings.Builder, least int) {
 	own := n.Precedence()
+	if own < least {
+		text.WriteByte('(')
+		defer text.WriteByte(')')
+	}
 	switch n.Kind {
 	case Number:
-		return strconv.FormatFloat(n.Value, 'g', -1, 64)
+		text.WriteString(strconv.FormatFloat(n.Value, 'g', -1, 64))
+	case Name:
+		text.WriteString(n.Text)
 	case Unary:
-		return strings.Replace(n.Text, "not", "not ", 1) + n.Args[0].operand(own)
+		text.WriteString(strings.Replace(n.Text, "not", "not ", 1))
+		n.Args[0].write(text, own)
 	case Binary:
 		left, right, operator := own, own+1, n.Text
 		switch own {
@@ -91,20 +105,17 @@ func (n *Node) String() string {
 		if own <= precedenceSum {
 			operator = " " + operator + " "
 		}
-		return n.Args[0].operand(left) + operator + n.Args[1].operand(right)
+		n.Args[0].write(text, left)
+		text.WriteString(operator)
+		n.Args[1].write(text, right)
 	case Call:
-		args := make([]string, len(n.Args))
+		text.WriteString(n.Text + "(")
 		for i, arg := range n.Args {
-			args[i] = arg.String()
+			if i > 0 {
+				text.WriteString(", ")
+			}
+			arg.write(text, 0)
 		}
-		return n.Text + "(" + strings.Join(args, ", ") + ")"
+		text.WriteByte(')')
 	}
-	return n.Text
-}
-
-func (n *Node) operand(least int) string {
-	if n.Precedence() < least {
-		return "(" + n.String() + ")"
-	}
-	return n.String()
 }

@@ -8,7 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/xpp"
 )
 
 // Library finds models: the built-in ones, each NAME.yaml in Builtins, and files.
@@ -39,12 +42,21 @@ func (l Library) read(name, path string, asked input.Place) (file, text string, 
 	return path, input.Decode(data), err
 }
 
+// parseOrTranslate returns a file's tree and its text, which for an XPPAUT file are its translation's.
+func parseOrTranslate(file, text string) (*yaml.Node, string, error) {
+	if xpp.IsFile(file) {
+		return xpp.Translate(file, text)
+	}
+	root, err := parseDocument(file, text)
+	return root, text, err
+}
+
 func (l Library) model(name, path string, asked input.Place) (*Model, error) {
 	file, text, err := l.read(name, path, asked)
 	if err != nil {
 		return nil, err
 	}
-	root, err := parseDocument(file, text)
+	root, text, err := parseOrTranslate(file, text)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +79,7 @@ func (l Library) Load(target string) (*Scenario, error) {
 
 // Parse reads the text of a model or scenario file. Paths in it are relative to file.
 func (l Library) Parse(file, text string) (*Scenario, error) {
-	root, err := parseDocument(file, text)
+	root, text, err := parseOrTranslate(file, text)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,11 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-const mostListed = 14
+const (
+	mostListed = 14
+	// The distance between two names costs the product of their lengths.
+	longestCompared = 100
+)
 
 // Suggest returns the tail of a message about an unknown name: the nearest
 // known spelling or, when none is near, the names that are known.
@@ -16,6 +20,9 @@ func Suggest(name string, known []string) string {
 	known = slices.Compact(slices.Sorted(slices.Values(known)))
 	best, least := "", min(3, (len(name)+1)/2)+1
 	for _, candidate := range known {
+		if max(len(name), len(candidate)) > longestCompared {
+			continue
+		}
 		distance := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(candidate))
 		if distance < least && distance < len(candidate) {
 			best, least = candidate, distance

@@ -72,5 +72,6 @@ func newRoot() *cobra.Command {
 	root.AddCommand(newVerifyCommand())
 	root.AddCommand(figureCommands()...)
 	root.AddCommand(packetCommands()...)
+	addToolSupport(root)
 	return root
 }

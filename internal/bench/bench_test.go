@@ -1,34 +1,27 @@
+//go:build linux
+
 package bench
 
 import (
 	"bytes"
+	"fmt"
 	"log"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 )
 
-// run times a whole process and returns its standard output.
-func run(b *testing.B, program string, args ...string) (stdout []byte, seconds float64) {
-	b.Helper()
-	var stderr bytes.Buffer
-	cmd := exec.Command(program, args...)
-	cmd.Stderr = &stderr
-	began := time.Now()
-	stdout, err := cmd.Output()
-	seconds = time.Since(began).Seconds()
-	if err != nil {
-		b.Fatalf("%s: %v\n%s", program, err, &stderr)
-	}
-	return stdout, seconds
-}
-
 var (
 	scratch string
 	built   sync.Once
+	// The rows of the two tables that docs/performance.md shows.
+	comparisons, costs strings.Builder
 )
 
 func TestMain(m *testing.M) {
@@ -38,6 +31,32 @@ func TestMain(m *testing.M) {
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	m.Run()
+	if comparisons.Len() > 0 {
+		fmt.Print("\n| Workload | Peer | Ours (s) | Peer (s) | Ratio |\n|---|---|---|---|---|\n", comparisons.String())
+	}
+	if costs.Len() > 0 {
+		fmt.Print("\n| Workload | One thread (s) | Two (s) | Peak memory (MB) |\n|---|---|---|---|\n", costs.String())
+	}
+}
+
+// measure runs a whole process.
+func measure(b *testing.B, cmd *exec.Cmd) (stdout []byte, seconds, megabytes float64) {
+	b.Helper()
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	began := time.Now()
+	stdout, err := cmd.Output()
+	seconds = time.Since(began).Seconds()
+	if err != nil {
+		b.Fatalf("%s: %v\n%s", cmd.Path, err, &stderr)
+	}
+	return stdout, seconds, float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+}
+
+func run(b *testing.B, program string, args ...string) (stdout []byte, seconds float64) {
+	b.Helper()
+	stdout, seconds, _ = measure(b, exec.Command(program, args...))
+	return stdout, seconds
 }
 
 // binary builds the command, once.
@@ -65,9 +84,16 @@ func compileC(b *testing.B, source string, extraFlags ...string) string {
 	return peer
 }
 
-func compare(b *testing.B, ours, peer float64) {
+// compare repeats a round, which runs both sides and checks that they agree, and reports each side's best time.
+func compare(b *testing.B, workload, peerName string, round func() (ours, peer float64)) {
+	ourBest, peerBest := math.Inf(1), math.Inf(1)
+	for b.Loop() {
+		ours, peer := round()
+		ourBest, peerBest = min(ourBest, ours), min(peerBest, peer)
+	}
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(ours, "ours-s")
-	b.ReportMetric(peer, "peer-s")
-	b.ReportMetric(peer/ours, "speedup")
+	b.ReportMetric(ourBest, "ours-s")
+	b.ReportMetric(peerBest, "peer-s")
+	b.ReportMetric(peerBest/ourBest, "speedup")
+	fmt.Fprintf(&comparisons, "| %s | %s | %.3g | %.3g | %.3g× |\n", workload, peerName, ourBest, peerBest, peerBest/ourBest)
 }

@@ -1,3 +1,5 @@
+//go:build linux
+
 package bench
 
 import (
@@ -6,7 +8,6 @@ import (
 	"math"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -49,14 +50,30 @@ func ourIntegrator(b *testing.B, arguments string) integrator {
 	}
 }
 
-// loosestTolerance is the first of 1e-4, 3e-5, 1e-5, ... from which the answer stays within 1e-6.
-func loosestTolerance(b *testing.B, solve integrator, at float64, want [2]float64) float64 {
+// contender is one side of a race, with its tolerances from the loosest down.
+type contender struct {
+	name       string
+	solve      integrator
+	tolerances []float64
+}
+
+var tolerances = []float64{1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10, 3e-11}
+
+// goal is the answer that both sides must give at one time, and how nearly.
+type goal struct {
+	at       float64
+	want     [2]float64
+	accuracy float64
+}
+
+// loosest is the first tolerance from which the answer meets the goal.
+func (c contender) loosest(b *testing.B, g goal) float64 {
 	b.Helper()
 	loosest := 0.0
-	for _, tolerance := range []float64{1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10, 3e-11} {
-		got, _ := solve(at, tolerance)
+	for _, tolerance := range c.tolerances {
+		got, _ := c.solve(g.at, tolerance)
 		switch {
-		case !(math.Abs(got[0]/want[0]-1) <= 1e-6 && math.Abs(got[1]/want[1]-1) <= 1e-6):
+		case !(math.Abs(got[0]/g.want[0]-1) <= g.accuracy && math.Abs(got[1]/g.want[1]-1) <= g.accuracy):
 			loosest = 0
 		case loosest > 0: // twice in a row, so that a lucky cancellation does not count
 			return loosest
@@ -64,30 +81,32 @@ func loosestTolerance(b *testing.B, solve integrator, at float64, want [2]float6
 			loosest = tolerance
 		}
 	}
-	b.Fatalf("no tolerance gives %v at t = %v", want, at)
+	b.Fatalf("%s: no tolerance gives %v at t = %v", c.name, g.want, g.at)
 	return 0
 }
 
-func race(b *testing.B, ours, peer integrator, checkAt float64, want [2]float64, until float64) {
-	ourTolerance, peerTolerance := loosestTolerance(b, ours, checkAt, want), loosestTolerance(b, peer, checkAt, want)
-	ourBest, peerBest := math.Inf(1), math.Inf(1)
-	for b.Loop() {
-		_, ourTime := ours(until, ourTolerance)
-		_, peerTime := peer(until, peerTolerance)
-		ourBest, peerBest = min(ourBest, ourTime), min(peerBest, peerTime)
-	}
-	compare(b, ourBest, peerBest)
-	b.Logf("tolerances: ours %g, the peer's %g", ourTolerance, peerTolerance)
+func race(b *testing.B, workload string, ours integrator, peer contender, g goal, until float64) {
+	ourTolerance, peerTolerance := contender{"fluidctl", ours, tolerances}.loosest(b, g), peer.loosest(b, g)
+	compare(b, fmt.Sprintf("%s, at %g", workload, ourTolerance), fmt.Sprintf("%s, at %g", peer.name, peerTolerance), func() (ourTime, peerTime float64) {
+		_, ourTime = ours(until, ourTolerance)
+		_, peerTime = peer.solve(until, peerTolerance)
+		return ourTime, peerTime
+	})
+}
+
+func raceOnMackeyGlass(b *testing.B, workload string, peer contender, accuracy, until float64) {
+	ours := ourIntegrator(b, "../../examples/mackey-glass.yaml")
+	// The peer must come to this too, so it is not merely our own word.
+	reference, _ := ours(300, 1e-12)
+	race(b, workload, ours, peer, goal{300, reference, accuracy}, until)
 }
 
 func BenchmarkMackeyGlass(b *testing.B) {
-	ours := ourIntegrator(b, filepath.FromSlash("../../examples/mackey-glass.yaml"))
-	// The peer must come to this too, so it is not merely our own word.
-	reference, _ := ours(300, 1e-12)
-	race(b, ours, deSolve(b, "mackey_glass", 1), 300, reference, 1e6)
+	raceOnMackeyGlass(b, "Mackey-Glass to t = 1e6", contender{"deSolve dede", deSolve(b, "mackey_glass", 1), tolerances}, 1e-6, 1e6)
 }
 
 func BenchmarkKelly(b *testing.B) {
 	ours := ourIntegrator(b, "kelly --set kappa=4,omega=5 --flows 1000 --capacity 1e5 --rtt 0.02..0.22 --history x=50")
-	race(b, ours, deSolve(b, "kelly", 1000), 2, [2]float64{88.697574, 121.227553}, 60)
+	peer := contender{"deSolve dede", deSolve(b, "kelly", 1000), tolerances}
+	race(b, "Kelly, 1,000 flows, to t = 60", ours, peer, goal{2, [2]float64{88.697574, 121.227553}, 1e-6}, 60)
 }

@@ -1,3 +1,5 @@
+//go:build linux
+
 package bench
 
 import (
@@ -91,11 +93,13 @@ func BenchmarkRootsAgainstCollocation(b *testing.B) {
 	if python == "" {
 		b.Skip("the peer needs Python with NumPy")
 	}
-	ours, seconds := analyse(b, "roots", kellyNetwork(100), "--set", "kappa=18,omega=5", "--count", "1")
-	stdout, _ := run(b, python, "peers/collocation.py", "100", "12", "18", "5", "10000", "0.02", "0.22")
-	var abscissa, peerSeconds float64
-	if _, err := fmt.Sscan(string(stdout), &abscissa, &peerSeconds); err != nil || math.Abs(ours.Abscissa/abscissa-1) > 1e-6 {
-		b.Fatalf("our abscissa is %v, and the peer says %s", ours.Abscissa, stdout)
-	}
-	compare(b, seconds, peerSeconds)
+	compare(b, "Dominant root, 100 Kelly flows", "collocation in NumPy", func() (float64, float64) {
+		ours, seconds := analyse(b, "roots", kellyNetwork(100), "--set", "kappa=18,omega=5", "--count", "1")
+		stdout, _ := run(b, python, "peers/collocation.py", "100", "12", "18", "5", "10000", "0.02", "0.22")
+		var abscissa, peerSeconds float64
+		if _, err := fmt.Sscan(string(stdout), &abscissa, &peerSeconds); err != nil || math.Abs(ours.Abscissa/abscissa-1) > 1e-6 {
+			b.Fatalf("our abscissa is %v, and the peer says %s", ours.Abscissa, stdout)
+		}
+		return seconds, peerSeconds
+	})
 }

@@ -44,7 +44,7 @@ func TestPapersModelsRestWhereTheirEquationsSay(t *testing.T) {
 		{"rice", "0.05..0.2", set{"tuning": "1", "Delta": "7"}, "rate", 125},
 		{"fast", "0.05..0.2", nil, "queue", 80},
 		{"fast-discrete", "5..20", nil, "queue", 80},
-		{"reno-pi", "0.1", set{"qref": "20"}, "p", 2 / math.Pow(125*0.14, 2)},
+		{"reno-pi", "0.1", set{"qref": "20"}, "p", 2 / (17.5 * 17.5)},
 	} {
 		report := checked(t, load(t, c.model, models.Overrides{Set: c.set, Flows: 4, Capacity: "500", RTT: c.rtt}))
 		near(t, c.model+" "+c.quantity, report.Equilibrium.State.Values(c.quantity)[:1], 1e-8, c.want)

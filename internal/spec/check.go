@@ -128,9 +128,10 @@ func checkArity(f *Formula, call *expr.Node) error {
 		return nil
 	}
 	wanted := fmt.Sprint(want.least, " arguments")
-	if want.most == many {
+	switch want.most {
+	case many:
 		wanted = "at least " + wanted
-	} else if want.most == 1 {
+	case 1:
 		wanted = "one argument"
 	}
 	return f.ErrorAt(call, "%s takes %s, not %d", call.Text, wanted, got)

@@ -151,7 +151,7 @@ func printCounterexample(w io.Writer, example *claims.Counterexample, folder str
 		readings = append(readings, fmt.Sprintf("%s = %v", reading.Key, value))
 	}
 	if len(readings) > 0 {
-		printClaimField(w, "  Shows", claimIndent, strings.Join(readings, ", ")+" (with --json)")
+		printClaimField(w, "  Its JSON", claimIndent, strings.Join(readings, ", "))
 	}
 }
 

@@ -66,21 +66,47 @@ func emkcVaryingDelay(t *trial) {
 	if rows, _ := jacobian.Dims(); rows != 4 {
 		t.doubt("The model does not have one state for each flow.")
 	}
-	// The first pattern was found by search; random ones nearly always decay. A row is one flow's delays.
-	patterns := [][][]int{{{3, 2, 3, 2, 3, 1}, {3, 1, 3, 2, 3, 3}, {3, 1, 3, 3, 2, 3}, {3, 3, 3, 3, 2, 1}}}
-	for range 20 {
-		patterns = append(patterns, [][]int{t.delays(6, 3), t.delays(6, 3), t.delays(6, 3), t.delays(6, 3)})
+	// Random patterns nearly always decay, so the first two were found by search. A row is one flow's delays.
+	patterns := [][][]int{
+		{{3, 2, 3, 2, 3, 1}, {3, 1, 3, 2, 3, 3}, {3, 1, 3, 3, 2, 3}, {3, 3, 3, 3, 2, 1}},
+		{{1, 1, 1, 1, 2}, {3, 4, 4, 2, 3}, {3, 4, 4, 3, 2}, {3, 3, 4, 4, 2}},
 	}
+	for range 10 {
+		patterns = append(patterns, [][]int{t.delays(6, 4), t.delays(6, 4), t.delays(6, 4), t.delays(6, 4)})
+	}
+	t.note("EMKC's Jacobian for N = 4, C = 1000, α = 1 and β = %v was run under %d cycles of backward delays, each of 1 to 4 steps.", beta, len(patterns))
+	var example *Counterexample
 	for _, pattern := range patterns {
 		t.cases++
-		if s, growth, final := t.growthUnder(jacobian, pattern); growth > 1+1e-3 {
-			t.note("With N = 4, C = 1000, α = 1 and β = %v, backward delays of 1 to 3 steps that repeat every 6 steps make a small disturbance "+
-				"grow by %.6g a step. The file is EMKC's Jacobian under those delays.", beta, growth)
-			t.refute(t.rerunUntil(s, varyingRun, "x1", final),
-				"Such delays deliver some feedback out of order, which a real sender can discard. The theorem for constant delays is not affected.")
+		s, growth, final := t.growthUnder(jacobian, pattern)
+		if !(growth > 1+2e-3) {
+			continue
+		}
+		order := "some feedback arrives out of order, which a sender could discard"
+		if inOrder(pattern) {
+			order = "all feedback arrives in order"
+		}
+		if example == nil || inOrder(pattern) {
+			example = new(t.rerunUntil(s, varyingRun, "x1", final))
+			t.note("A disturbance grows by %.4f a step under a cycle of %d steps in which %s.", growth, len(pattern[0]), order)
 		}
 	}
-	t.note("A disturbance did not grow under any of %d cycles of delays from 1 to 3 steps.", t.cases)
+	if example != nil {
+		t.refute(*example, "The theorem for constant delays is not affected.")
+	}
+	t.note("A disturbance grew under none of them.")
+}
+
+// inOrder reports whether no flow ever acts on older news than it did a step before.
+func inOrder(pattern [][]int) bool {
+	for _, delays := range pattern {
+		for k, delay := range delays {
+			if delays[(k+1)%len(delays)] > delay+1 {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 const varyingRun = 1200 // steps, a whole number of the delays' cycles
@@ -101,8 +127,8 @@ func (t *trial) growthUnder(jacobian *mat.Dense, pattern [][]int) (s setup, grow
 		sizes = append(sizes, size)
 		return nil
 	}})
-	// The largest over two cycles, so that a sign that alternates between cycles does not matter.
-	peak := func(end int) float64 { return floats.Max(sizes[end-11 : end+1]) }
+	// The largest over several cycles, so that the phase of an oscillation matters little.
+	peak := func(end int) float64 { return floats.Max(sizes[end-29 : end+1]) }
 	return s, math.Pow(peak(varyingRun)/peak(varyingRun/2), 2.0/varyingRun), state.Values("x1")[0]
 }
 

@@ -44,7 +44,6 @@ func kellyDelayBound(t *trial) {
 	t.note("%d random networks of three links in discrete time, with equal round trips, and %[1]d in continuous time, with unequal ones, "+
 		"had every gain at 90 to 99.9 %% of its bound. All were stable, and all met the sum rule to six digits.", networks)
 
-	// The thesis calls equation 4 necessary. Its source proves it sufficient, which is how it is tested above.
 	mixed := setup{model: "kelly", set: values{"omega": 10}, network: linkOf(1000) +
 		flowOf("rtt: 0.1, count: 9, parameters: {kappa: 1}") + flowOf("rtt: 0.1, parameters: {kappa: %.4g}", 1.5*math.Pi/(2*0.1))}
 	t.note("The thesis calls the continuous bound necessary, and it is read here as sufficient: a link where one flow in ten exceeds it by half is %s.",

@@ -76,7 +76,7 @@ func overshootLaws(t *trial) {
 			}
 			excess := func(delay float64) float64 { return t.values(t.simulate(s, delay), "queue")[0] }
 			slope := func(delay float64) float64 { return math.Log2(excess(2*delay) / excess(delay)) }
-			// TCP's law shows only once the window has grown far beyond what the path holds.
+			// TCP's square root shows only once the window has grown far beyond what the path holds.
 			long := rounded(2000 * capacity * rtt * rtt)
 			power := slope(long)
 			if !(math.Abs(power-law.power) <= tolerance) {
@@ -86,7 +86,7 @@ func overshootLaws(t *trial) {
 			least, greatest, early = min(least, power), max(greatest, power), early+slope(5*rtt)/links
 		}
 		span := strings.TrimSuffix(fmt.Sprintf("%.2f to %.2f", least, greatest), fmt.Sprintf(" to %.2f", least))
-		t.note("For %s, on %d random links, the excess grew as D to the power %s; at D of five round trips, %.2f.", law.name, links, span, early)
+		t.note("For %s, on %d random links, the excess grew as D to the power %s for a long D, and %.2f for a D of five round trips.", law.name, links, span, early)
 	}
 }
 

@@ -63,7 +63,7 @@ func (t *trial) check(s setup) *stability.Report {
 	return report
 }
 
-// jacobian returns the Jacobian of a case without its delays, and the position of each state in it.
+// jacobian returns the Jacobian of a case without its delays, and its states.
 func (t *trial) jacobian(s setup) (*mat.Dense, []models.Variable) {
 	s.undelayed = true
 	jacobian, err := stability.NewJacobian(t.linearize(s).Linear)

@@ -177,6 +177,9 @@ func (s *scenarioSweep) print(w io.Writer) {
 		} else if runMeasures[k].kind != "" {
 			text = d.values(runMeasures[k].kind, " to ", span...)
 		}
+		if low, high, _ := strings.Cut(text, " to "); strings.HasPrefix(high+" ", low+" ") {
+			text = high
+		}
 		fmt.Fprintf(w, "  %-14s  %s\n", runMeasures[k].label, text)
 	}
 }

@@ -27,11 +27,11 @@ func emkcClaims() []Claim {
 }
 
 func emkcAnyDelay(t *trial) {
-	const local, global, capacity = 40, 20, 1000.0
+	const local, global, capacity = 40, 20, usualCapacity
 	proved, spared := 0, 0
 	for k := range local {
 		trips, beta := t.delays(t.whole(1, 6), 20), rounded(2*t.eitherSide(k))
-		s := setup{model: "emkc", network: oneLink(capacity, trips, t.forwardDelays(trips)), set: values{"alpha": t.spread(1, 100), "beta": beta}}
+		s := setup{model: "emkc", network: oneLink(trips, t.forwardDelays(trips)), set: values{"alpha": t.spread(1, 100), "beta": beta}}
 		if spared += t.expectForAllDelays(s, beta < 2, "With β = %v", beta); beta > 2 {
 			continue
 		}
@@ -139,7 +139,7 @@ func emkcFairnessTime(t *trial) {
 	compare := func(s setup, epsilon, predicted, slack float64) float64 {
 		t.cases++
 		s.capacity, s.rtt, s.history = capacity, "1", unfairStart(capacity)
-		rates := t.trace(s, "rate", 1, math.Ceil(2*predicted))
+		rates := t.trace(s, 1, math.Ceil(2*predicted))
 		taken := slices.IndexFunc(rates, func(x []float64) bool { return floats.Min(x) >= (1-epsilon)*floats.Max(x) })
 		if taken < 0 || math.Abs(float64(taken)-predicted) > tolerance*predicted+slack {
 			at := int(predicted)

@@ -65,7 +65,7 @@ flows:
 	)
 	t.cases++
 	s := setup{model: "xcp", network: network}
-	rates := t.trace(s, "rate", until/10, until)
+	rates := t.trace(s, until/10, until)
 	final := rates[len(rates)-1]
 	if !floats.EqualApprox(final, rates[len(rates)-2], 1e-3) {
 		t.doubt("The rates had not settled after %v s.", until)

@@ -97,7 +97,7 @@ func jetmaxConvergence(t *trial) {
 	for _, flows := range sizes {
 		t.cases++
 		s := start(flows, map[string]string{"x": "0"})
-		rates := t.trace(s, "rate", 1, until)
+		rates := t.trace(s, 1, until)
 		if taken := rounds(rates, func(x []float64) bool { return floats.Sum(x) >= (1-epsilon)*capacity }); taken != promised {
 			t.refute(t.rerunUntil(s, float64(promised), "rate.0", rates[promised][0]), "%d flows take %d round trips to fill the link, not %d.", flows, taken, promised)
 		}
@@ -111,7 +111,7 @@ func jetmaxConvergence(t *trial) {
 	for _, flows := range sizes {
 		t.cases++
 		s := start(flows, unfairStart(capacity))
-		rates := t.trace(s, "rate", 1, until)
+		rates := t.trace(s, 1, until)
 		taken = append(taken, rounds(rates, func(x []float64) bool {
 			return !slices.ContainsFunc(x, func(rate float64) bool { return !near(rate, capacity/float64(flows), epsilon) })
 		}))

@@ -82,14 +82,14 @@ func (t *trial) kellyNetwork(model string, draw func() (rtt, bound float64)) {
 
 // With p = (y/C)^B, p′y = Bp, and at rest p^(1 + 1/B) = Σ(α/β)/C. So a case can be built round a chosen p.
 func mkcCirculant(t *trial) {
-	const each, capacity = 30, 1000.0
+	const each, capacity = 30, usualCapacity
 	spared := 0
 	for k := range each {
 		flows, steep, price := t.whole(2, 6), t.uniform(1, 6), t.uniform(0.3, 1)
 		factor := t.eitherSide(k)
 		beta := 2 * factor / (price * (1 + steep))
 		trips := t.delays(flows, 12)
-		s := setup{model: "mkc", network: oneLink(capacity, trips, t.forwardDelays(trips)), set: values{
+		s := setup{model: "mkc", network: oneLink(trips, t.forwardDelays(trips)), set: values{
 			"B": steep, "beta": beta, "alpha": beta * capacity * math.Pow(price, 1+1/steep) / float64(flows),
 		}}
 		b := -beta * steep * price / float64(flows)

@@ -113,7 +113,7 @@ func tangentialBound(t *trial) {
 		s := draw()
 		s.rtt = exact(rounded(t.uniform(0.9, 0.99) * math.Pi / 2 / (s.set["beta"] * (1 + 2*float64(s.flows)*s.set["beta_c"]))))
 		if t.cases++; t.dominant(s).Abscissa >= 0 {
-			t.doubt("A link is unstable although β(1 + 2Nβc)·T < π/2, which no reading of the model explains.")
+			t.doubt("A link is unstable although β(1 + 2Nβc)·T < π/2, so the model is not the one for which the bound was derived.")
 		}
 	}
 	t.note("%d random links just inside β(1 + 2Nβc)·T < π/2 were all stable.", links)

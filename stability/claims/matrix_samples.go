@@ -88,9 +88,9 @@ func directionalDelays(t *trial) {
 	}
 	for range each {
 		trips := t.delays(t.whole(2, 5), longest)
-		s := setup{model: "emkc", set: values{"alpha": t.spread(1, 100), "beta": t.uniform(0.2, 1.9)}, network: oneLink(1000, trips, make([]int, len(trips)))}
+		s := setup{model: "emkc", set: values{"alpha": t.spread(1, 100), "beta": t.uniform(0.2, 1.9)}, network: oneLink(trips, make([]int, len(trips)))}
 		want := t.dominant(s).Radius()
-		s.network = oneLink(1000, trips, t.forwardDelays(trips))
+		s.network = oneLink(trips, t.forwardDelays(trips))
 		agree(s, want)
 	}
 	t.note("For %d random matrices and %[1]d EMKC links, dividing each round trip at random left the spectral radius the same to seven digits.", each)

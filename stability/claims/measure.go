@@ -89,13 +89,13 @@ func (t *trial) simulate(s setup, until float64, observers ...models.Observer) m
 	return run.Final
 }
 
-// trace returns a quantity's values at times 0, every, 2·every and so on.
-func (t *trial) trace(s setup, name string, every, until float64) [][]float64 {
+// trace returns the rates at times 0, every, 2·every and so on.
+func (t *trial) trace(s setup, every, until float64) [][]float64 {
 	var rows [][]float64
 	t.values(t.simulate(s, until, models.Observer{Every: every, Observe: func(_ float64, state models.State) error {
-		rows = append(rows, slices.Clone(state.Values(name)))
+		rows = append(rows, slices.Clone(state.Values("rate")))
 		return nil
-	}}), name)
+	}}), "rate")
 	return rows
 }
 
@@ -132,9 +132,12 @@ func linkOf(capacity float64) string {
 
 func flowOf(format string, args ...any) string { return "  - {" + fmt.Sprintf(format, args...) + "}\n" }
 
-// oneLink writes a network of discrete flows with given round trips and forward delays.
-func oneLink(capacity float64, trips, forward []int) string {
-	text := linkOf(capacity)
+// usualCapacity is that of the links where only ratios matter.
+const usualCapacity = 1000.0
+
+// oneLink writes a link of the usual capacity, and discrete flows with given round trips and forward delays.
+func oneLink(trips, forward []int) string {
+	text := linkOf(usualCapacity)
 	for i, trip := range trips {
 		text += flowOf("rtt: %d, forward: [%d]", trip, forward[i])
 	}

@@ -37,7 +37,7 @@ to another if a flow that responds to the first loads the second.
 All but own need a model with a flow state called bottleneck.
 
 -o FILE.yaml writes the least stable network as a scenario file.`,
-		Example: `  fluidctl sweep networks --count 500 -o networks.csv -o networks.png -o worst.yaml
+		Example: `  fluidctl sweep networks --count 100 -o networks.csv -o networks.png -o worst.yaml
   fluidctl sweep networks kelly --set kappa=8 --links 4 --flows 8 --rtt 20ms..200ms`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeTarget,

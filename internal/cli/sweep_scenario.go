@@ -27,7 +27,7 @@ func newSweepScenarioCommand() *cobra.Command {
 		Long: `Check a target's stability and simulate it at each point of a grid or, with --count, of a
 random sample. CSV and JSON have one row for each run.`,
 		Example: `  fluidctl sweep scenario kelly --vary kappa=1..30 --vary rtt=50ms,100ms,200ms -o runs.csv -o runs.png
-  fluidctl sweep scenario reno-red --vary flows=10..200 --vary rtt=20ms..500ms --log rtt --count 300 --only stability`,
+  fluidctl sweep scenario reno-red --vary flows=10..200 --vary rtt=20ms..500ms --log rtt --count 100 --only stability`,
 		Args: oneArgument(targetArgument),
 	}
 	target, out := newAnalysisTarget(cmd), newOutput(cmd, tableAndFigure...)

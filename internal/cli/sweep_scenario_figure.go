@@ -74,6 +74,9 @@ func (s *scenarioSweep) curves(title string, along, by int) (plots.Figure, error
 		growth := panel(s.growth.axis(), func(p scenarioPoint) float64 { return s.growth.of(p.growth) })
 		growth.References = []plots.Reference{{Value: s.growth.of(0)}}
 		figure.Panels = append(figure.Panels, growth)
+		if slices.ContainsFunc(s.plotted, func(p scenarioPoint) bool { return p.basis == stability.Simulation && !math.IsNaN(p.growth) }) {
+			figure.Title += " (the linearisation does not decide stability)"
+		}
 	}
 	for k, measure := range runMeasures {
 		span := s.ranges[k]

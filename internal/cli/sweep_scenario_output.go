@@ -49,12 +49,13 @@ func extremesOf(values []float64) (least, greatest float64) {
 type scenarioPoint struct {
 	values   []float64
 	verdict  stability.Verdict
+	basis    stability.Basis
 	growth   float64
 	measures [len(runMeasures)]float64
 }
 
 func newScenarioPoint(row *sweep.ScenarioRow) scenarioPoint {
-	point := scenarioPoint{values: slices.Clone(row.Values), verdict: row.Verdict, growth: row.Growth}
+	point := scenarioPoint{values: slices.Clone(row.Values), verdict: row.Verdict, basis: row.Basis, growth: row.Growth}
 	for k, measure := range runMeasures {
 		if point.measures[k] = math.NaN(); row.Run != nil {
 			point.measures[k] = measure.of(row.Run)

@@ -29,6 +29,7 @@ Each comes out confirmed, refuted or inconclusive. A confirmation is evidence ab
 cases tried, not a proof. A refutation comes with a command that repeats it.`,
 		Example: `  fluidctl verify
   fluidctl verify norm-necessary --save counterexamples
+  fluidctl models emkc > my-variant.yaml
   fluidctl verify emkc-any-delay --model emkc=my-variant.yaml`,
 		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 			var ids []string

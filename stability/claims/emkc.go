@@ -1,14 +1,11 @@
 package claims
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
-	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 )
 
@@ -61,11 +58,10 @@ func emkcAnyDelay(t *trial) {
 }
 
 func emkcVaryingDelay(t *trial) {
-	const beta = 0.9
-	jacobian, _ := t.jacobian(setup{model: "emkc", flows: 4, capacity: 1000, rtt: "3", set: values{"alpha": 1, "beta": beta}})
-	if rows, _ := jacobian.Dims(); rows != 4 {
-		t.doubt("The model does not have one state for each flow.")
-	}
+	// Growth is measured over whole cycles, after the slow modes have faded and before it saturates.
+	const from, to, until = 750, 900, 1200
+	steady := setup{model: "emkc", flows: 4, capacity: usualCapacity, rtt: "3", set: values{"alpha": 1, "beta": 0.9}}
+	rest := t.values(t.linearize(steady).State, "rate")[0]
 	// Random patterns nearly always decay, so the first two were found by search. A row is one flow's delays.
 	patterns := [][][]int{
 		{{3, 2, 3, 2, 3, 1}, {3, 1, 3, 2, 3, 3}, {3, 1, 3, 3, 2, 3}, {3, 3, 3, 3, 2, 1}},
@@ -74,12 +70,22 @@ func emkcVaryingDelay(t *trial) {
 	for range 10 {
 		patterns = append(patterns, [][]int{t.delays(6, 4), t.delays(6, 4), t.delays(6, 4), t.delays(6, 4)})
 	}
-	t.note("EMKC's Jacobian for N = 4, C = 1000, α = 1 and β = %v was run under %d cycles of backward delays, each of 1 to 4 steps.", beta, len(patterns))
+	t.note("Four flows with C = 1000, α = 1 and β = 0.9 were disturbed by up to 1e-7 of their resting rate, %.6g, under %d cycles of backward delays from 1 to 4 steps.",
+		rest, len(patterns))
 	var example *Counterexample
 	for _, pattern := range patterns {
 		t.cases++
-		s, growth, final := t.growthUnder(jacobian, pattern)
-		if !(growth > 1+2e-3) {
+		s := setup{model: "emkc", set: steady.set, network: linkOf(usualCapacity)}
+		for i, delays := range pattern {
+			s.network += flowOf(`rtt: "cycle(t, %s)", history: {x: %.12g}`, list(delays), rest*(1+1e-7*[]float64{1, -0.5, 0.25, -1}[i]))
+		}
+		rates := t.trace(s, 1, until)
+		// The largest over several cycles, so that the phase of an oscillation matters little.
+		size := func(end int) float64 {
+			recent := slices.Concat(rates[end-29 : end+1]...)
+			return max(floats.Max(recent)-rest, rest-floats.Min(recent)) / rest
+		}
+		if size(until) < 1e-4 {
 			continue
 		}
 		order := "some feedback arrives out of order, which a sender could discard"
@@ -87,14 +93,15 @@ func emkcVaryingDelay(t *trial) {
 			order = "all feedback arrives in order"
 		}
 		if example == nil || inOrder(pattern) {
-			example = new(t.rerunUntil(s, varyingRun, "x1", final))
-			t.note("A disturbance grows by %.4f a step under a cycle of %d steps in which %s.", growth, len(pattern[0]), order)
+			example = new(t.rerunUntil(s, until, "rate.0", rates[until][0]))
+			t.note("The disturbance grows by %.4f a step under a cycle of %d steps in which %s.",
+				math.Pow(size(to)/size(from), 1.0/(to-from)), len(pattern[0]), order)
 		}
 	}
 	if example != nil {
 		t.refute(*example, "The theorem for constant delays is not affected.")
 	}
-	t.note("A disturbance grew under none of them.")
+	t.note("The disturbance grew a thousandfold under none of them.")
 }
 
 // inOrder reports whether no flow ever acts on older news than it did a step before.
@@ -107,29 +114,6 @@ func inOrder(pattern [][]int) bool {
 		}
 	}
 	return true
-}
-
-const varyingRun = 1200 // steps, a whole number of the delays' cycles
-
-// growthUnder simulates a Jacobian under cycling delays. It returns the growth per step over the second half, and the final x1.
-func (t *trial) growthUnder(jacobian *mat.Dense, pattern [][]int) (s setup, growth, final float64) {
-	var definitions []string
-	for i, delays := range pattern {
-		definitions = append(definitions, fmt.Sprintf("D%d: cycle(t, %s)", i+1, list(delays)))
-	}
-	s = setup{text: matrixModel(jacobian, func(i, _ int) string { return fmt.Sprintf("D%d", i+1) }, definitions...)}
-	var sizes []float64
-	state := t.simulate(s, varyingRun, models.Observer{Every: 1, Observe: func(_ float64, state models.State) error {
-		size := 0.0
-		for i := range pattern {
-			size = max(size, math.Abs(state.Values(fmt.Sprintf("x%d", i+1))[0]))
-		}
-		sizes = append(sizes, size)
-		return nil
-	}})
-	// The largest over several cycles, so that the phase of an oscillation matters little.
-	peak := func(end int) float64 { return floats.Max(sizes[end-29 : end+1]) }
-	return s, math.Pow(peak(varyingRun)/peak(varyingRun/2), 2.0/varyingRun), state.Values("x1")[0]
 }
 
 func emkcFairnessTime(t *trial) {

@@ -84,7 +84,7 @@ func directionalDelays(t *trial) {
 		a := t.matrix(t.whole(2, 4))
 		trips := t.delays(a.RawMatrix().Rows, longest)
 		forward := t.forwardDelays(trips)
-		agree(setup{text: matrixModel(a, func(i, j int) string { return fmt.Sprint(forward[j] + trips[i] - forward[i]) })}, t.radiusAt(a, trips))
+		agree(setup{text: matrixModel(a, func(i, j int) int { return forward[j] + trips[i] - forward[i] })}, t.radiusAt(a, trips))
 	}
 	for range each {
 		trips := t.delays(t.whole(2, 5), longest)
@@ -104,19 +104,15 @@ func (t *trial) forwardDelays(trips []int) []int {
 	return forward
 }
 
-// matrixModel writes x_i(t) = Σ_j a_ij x_j(t − delay(i, j)) as a model file, started from x_1 = 1.
-func matrixModel(a *mat.Dense, delay func(i, j int) string, definitions ...string) string {
-	text := "time: discrete\n"
-	if len(definitions) > 0 {
-		text += "define:\n  " + strings.Join(definitions, "\n  ") + "\n"
-	}
-	text += "states:\n"
+// matrixModel writes x_i(t) = Σ_j a_ij x_j(t − delay(i, j)) as a model file.
+func matrixModel(a *mat.Dense, delay func(i, j int) int) string {
+	text := "time: discrete\nstates:\n"
 	for i := range a.RawMatrix().Rows {
 		var terms []string
 		for j, entry := range a.RawRowView(i) {
-			terms = append(terms, fmt.Sprintf("%.8g*x%d(t - %s)", entry, j+1, delay(i, j)))
+			terms = append(terms, fmt.Sprintf("%v*x%d(t - %d)", entry, j+1, delay(i, j)))
 		}
-		text += fmt.Sprintf("  x%d:\n    history: %d\n    update: %s\n", i+1, 1-min(i, 1), strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- "))
+		text += fmt.Sprintf("  x%d: {history: 1, update: %s}\n", i+1, strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- "))
 	}
 	return text
 }

@@ -12,6 +12,7 @@ type Builder struct {
 	nodes   map[nodeKey]*Node
 	count   int32
 	shifted map[[2]*Node]*Node
+	limits  map[*Node]*Node
 }
 
 type nodeKey struct {
@@ -22,7 +23,7 @@ type nodeKey struct {
 
 // NewBuilder returns an empty graph.
 func NewBuilder() *Builder {
-	return &Builder{nodes: map[nodeKey]*Node{}, shifted: map[[2]*Node]*Node{}}
+	return &Builder{nodes: map[nodeKey]*Node{}, shifted: map[[2]*Node]*Node{}, limits: map[*Node]*Node{}}
 }
 
 // NewVar adds a variable, whose definition the caller fills in.
@@ -105,12 +106,23 @@ func (b *Builder) Side(number int, wide bool) *Node {
 	return b.intern(Node{Op: Side, Value: float64(number), Wide: wide, Live: true})
 }
 
-// Op returns an operation from Add on.
+// Op returns an operation from Add on. A quotient takes its limit where it comes to 0/0.
 func (b *Builder) Op(op Op, args ...*Node) *Node {
+	n := b.plain(op, args...)
+	if op == Mul || op == Div {
+		return b.withLimits(n)
+	}
+	return n
+}
+
+func (b *Builder) plain(op Op, args ...*Node) *Node {
 	n := Node{Op: op}
 	copy(n.Args[:], args)
 	if simpler := b.simplify(op, n.Args[0], n.Args[1], n.Args[2]); simpler != nil {
 		return simpler
+	}
+	if better := b.withoutCancellation(op, n.Args[0], n.Args[1]); better != nil {
+		return better
 	}
 	if (op == Add || op == Mul) && n.Args[0].ID > n.Args[1].ID {
 		n.Args[0], n.Args[1] = n.Args[1], n.Args[0]
@@ -141,6 +153,8 @@ func (b *Builder) simplify(op Op, x, y, z *Node) *Node {
 		return x
 	case op == Mul && (x.Is(0) && !y.Fixed() || y.Is(0) && !x.Fixed()), op == Sub && x == y && !x.Fixed():
 		return b.Const(0)
+	case op == Less && y.Is(math.Inf(1)) && !x.Fixed():
+		return b.Const(1)
 	case op == Neg && x.Op == Neg:
 		return x.Args[0]
 	case op == Select && (y == z || x.Op == Const && x.Value != 0):

@@ -53,7 +53,7 @@ func Ranger(times Interval) func(*Node) Interval {
 
 func applyInterval(op Op, a, b, c Interval) Interval {
 	switch op {
-	case Add, Min, Max, Lag, Neg, Floor, Sign, Sqrt, Exp, Log, Atan, Tanh:
+	case Add, Min, Max, Lag, Neg, Floor, Sign, Sqrt, Exp, Log, Atan, Tanh, Expm1, Log1p:
 		return hull(Apply(op, a.Low, b.Low, 0), Apply(op, a.High, b.High, 0))
 	case Sub:
 		return hull(a.Low-b.High, a.High-b.Low)
@@ -69,6 +69,8 @@ func applyInterval(op Op, a, b, c Interval) Interval {
 		return Interval{0, 1}
 	case Sin, Cos, Side:
 		return Interval{-1, 1}
+	case Fallback:
+		return hull(a.Low, a.High, b.Low, b.High)
 	case Select:
 		return hull(b.Low, b.High, c.Low, c.High)
 	}

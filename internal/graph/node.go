@@ -36,6 +36,12 @@ const (
 	Random // uniform on [0, 1): draw number Args[0] of stream Args[1]
 	Select // Args[1] where Args[0] is not 0, else Args[2]
 
+	// Only the builder makes these, and Expm1 and Log1p, to keep accuracy near a zero.
+	Compound // (1 + Args[0])^Args[1]
+	Interest // Compound less 1
+	Tail     // the tail with the code Args[1], at Args[0]
+	Fallback // Args[0], or Args[1] where that is NaN
+
 	Neg
 	Abs
 	Sign
@@ -48,6 +54,8 @@ const (
 	Tan
 	Atan
 	Tanh
+	Expm1
+	Log1p
 
 	// OpCount is the number of operations.
 	OpCount
@@ -172,6 +180,17 @@ func Apply(op Op, a, b, c float64) float64 {
 			return b
 		}
 		return c
+	case Compound:
+		return compound(a, b)
+	case Interest:
+		return interest(a, b)
+	case Tail:
+		return tailOf(b).value(a)
+	case Fallback:
+		if math.IsNaN(a) {
+			return b
+		}
+		return a
 	}
 	return applyUnary(op, a)
 }
@@ -205,6 +224,10 @@ func applyUnary(op Op, a float64) float64 {
 		return math.Atan(a)
 	case Tanh:
 		return math.Tanh(a)
+	case Expm1:
+		return math.Expm1(a)
+	case Log1p:
+		return math.Log1p(a)
 	}
 	return a
 }

@@ -51,7 +51,7 @@ func (b *Builder) rebuild(n *Node, change func(*Node) *Node) *Node {
 	case n.Op == Lag:
 		return b.Lag(int(n.Value), args[0])
 	}
-	return b.Op(n.Op, args[:len(operands)]...)
+	return b.plain(n.Op, args[:len(operands)]...)
 }
 
 // Affine writes n as slope·t + offset with both fixed, if it has that form.

@@ -1,11 +1,14 @@
 package stability
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/fluidctl/fluidctl/dde"
+	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/steady"
 	"github.com/fluidctl/fluidctl/models"
 )
@@ -33,6 +36,12 @@ type Report struct {
 	Independence *Independence
 	// Disturbance is nil unless the model was simulated.
 	Disturbance *Disturbance
+
+	// A verdict is about small disturbances. With CheckSettings.Explore, FromHistory is set if the model's
+	// own history is seen not to lead to a stable equilibrium, and Others lists any other equilibria
+	// that were found of a small plain model.
+	FromHistory *Disturbance
+	Others      []models.State
 }
 
 // CheckSettings tune Check.
@@ -41,15 +50,25 @@ type CheckSettings struct {
 	Time *float64
 	// SkipIndependence leaves delay independence Unknown, which saves time in a sweep.
 	SkipIndependence bool
+	// Explore also simulates, for a moment at most, to find the cycle that an unstable equilibrium
+	// leads to, and whether the model's own history leads to a stable one.
+	Explore bool
+	// Patience multiplies the work that any simulation may take. The default is 1.
+	Patience float64
 	// Progress, if set, is told of each stage as it begins.
 	Progress func(fraction float64)
 }
+
+const mostPatience = 1000
 
 // Check finds a scenario's equilibrium and decides whether small disturbances of it die out:
 // by the roots of the linearisation where that decides, and otherwise by simulation.
 // A scenario with no equilibrium is no error; its report says so.
 func Check(ctx context.Context, scenario *models.Scenario, settings CheckSettings) (*Report, error) {
-	progress := settings.Progress
+	patience, progress := cmp.Or(settings.Patience, 1), settings.Progress
+	if !(patience > 0 && patience <= mostPatience) {
+		return nil, input.Errorf("patience is a factor above 0 and up to %d, not %g", mostPatience, patience)
+	}
 	if progress == nil {
 		progress = func(float64) {}
 	}
@@ -61,7 +80,7 @@ func Check(ctx context.Context, scenario *models.Scenario, settings CheckSetting
 	report.Equilibrium, err = FindEquilibrium(ctx, system, EquilibriumSettings{})
 	progress(0.25)
 	if errors.Is(err, ErrNoEquilibrium) {
-		return report.orError(report.judgeWithoutEquilibrium(ctx, system, err))
+		return report.orError(report.judgeWithoutEquilibrium(ctx, system, err, patience))
 	}
 	if err != nil {
 		return nil, err
@@ -72,7 +91,9 @@ func Check(ctx context.Context, scenario *models.Scenario, settings CheckSetting
 		}
 		progress(0.5)
 		report.Independence.Reason = "it was not asked"
-		if !settings.SkipIndependence {
+		if report.hasRootAtRest(system) {
+			report.Independence = &Independence{Answer: No, Reason: "the linearisation has a root at rest, which no delay moves"}
+		} else if !settings.SkipIndependence {
 			if report.Independence, err = DelayIndependence(ctx, linear, IndependenceSettings{Present: report.Spectrum}); err != nil {
 				return nil, err
 			}
@@ -80,14 +101,23 @@ func Check(ctx context.Context, scenario *models.Scenario, settings CheckSetting
 	}
 	progress(0.75)
 	if report.Equilibrium.Caveat == "" {
-		report.judgeByRoots()
-		return report, nil
+		report.judgeByRoots(system)
+	} else {
+		err = report.judgeByDisturbing(ctx, system, patience, true)
 	}
-	if report.Disturbance, err = Disturb(ctx, system, report.Equilibrium.State, DisturbSettings{}); err != nil {
-		return nil, err
+	if err == nil && settings.Explore {
+		err = report.explore(ctx, system, patience)
 	}
-	report.Verdict, report.Reason = report.Disturbance.Verdict, report.Disturbance.Reason
-	return report, nil
+	return report.orError(err)
+}
+
+func (r *Report) judgeByDisturbing(ctx context.Context, system *models.System, patience float64, exact bool) (err error) {
+	plan := newCoursePlan(system, r.Equilibrium.State, defaultDisturbance, r.pace(system))
+	plan.mostWork *= patience
+	if r.Disturbance, err = plan.judge(ctx, 0, exact); err == nil {
+		r.Verdict, r.Reason = r.Disturbance.Verdict, r.Disturbance.Reason
+	}
+	return err
 }
 
 func (r *Report) orError(err error) (*Report, error) {
@@ -97,7 +127,22 @@ func (r *Report) orError(err error) (*Report, error) {
 	return r, nil
 }
 
-func (r *Report) judgeByRoots() {
+// hasRootAtRest reports whether the dominant root is s = 0 or z = 1. At a degenerate equilibrium
+// round-off may have moved it a little to either side.
+func (r *Report) hasRootAtRest(system *models.System) bool {
+	const blur = 1e-5
+	if r.Equilibrium.Degenerate && r.Spectrum.Verdict == Stable {
+		return true
+	}
+	if len(r.Spectrum.Roots) == 0 || r.Spectrum.Verdict == Inconclusive {
+		return false
+	}
+	root := r.Spectrum.Roots[0]
+	return root.Frequency == 0 && root.OnBoundary ||
+		r.Equilibrium.Degenerate && math.Hypot(root.Rate, root.Frequency)*steady.TimeScale(system) < blur
+}
+
+func (r *Report) judgeByRoots(system *models.System) {
 	spectrum := r.Spectrum
 	r.Basis, r.Verdict = Linearization, spectrum.Verdict
 	boundary := "in the right half-plane"
@@ -107,15 +152,12 @@ func (r *Report) judgeByRoots() {
 	switch {
 	case r.Verdict == Inconclusive:
 		r.Reason = spectrum.Reason
+	case r.Equilibrium.Degenerate && (r.Verdict != Unstable || r.hasRootAtRest(system)):
+		r.judgeDegenerate()
 	case r.Verdict == Unstable && spectrum.UnstableRoots == 1:
 		r.Reason = "one root of the delayed system lies " + boundary
 	case r.Verdict == Unstable:
 		r.Reason = fmt.Sprintf("%d roots of the delayed system lie %s", spectrum.UnstableRoots, boundary)
-	case r.Equilibrium.Degenerate:
-		r.Verdict, r.Reason = Marginal, "the equilibrium is a multiple one, or one of a continuum: the linearisation does not pull a disturbance back"
-		if r.Independence.Answer == Yes {
-			r.Independence = &Independence{Answer: Unknown, Reason: "the equilibrium is not a simple one"}
-		}
 	case r.Verdict == Marginal:
 		r.Reason = "the delayed system has roots on the boundary of stability, and none beyond it"
 	default:
@@ -123,32 +165,46 @@ func (r *Report) judgeByRoots() {
 	}
 }
 
+func (r *Report) judgeDegenerate() {
+	switch e := r.Equilibrium; {
+	case e.Continuum:
+		r.Verdict, r.Reason = Marginal, "the equilibrium is one of a continuum: nothing pulls a disturbance along it back"
+	case e.repels:
+		r.Verdict, r.Reason = Unstable, "the equilibrium is a multiple root, and terms of higher order carry a disturbance away from it"
+	default:
+		r.Verdict, r.Reason = Marginal, "the equilibrium is a multiple root: the linearisation does not pull a disturbance back, and leaves it to terms of higher order"
+	}
+}
+
 // judgeWithoutEquilibrium sees what the model does instead. It may yet come to rest where no
 // equation balances, on a switch that it crosses back and forth.
-func (r *Report) judgeWithoutEquilibrium(ctx context.Context, system *models.System, missing error) error {
+func (r *Report) judgeWithoutEquilibrium(ctx context.Context, system *models.System, missing error, patience float64) error {
 	r.Verdict, r.Reason = Inconclusive, missing.Error()
-	run, err := system.Simulate(ctx, nil, models.SimulateSettings{})
-	if failure, failed := errors.AsType[*dde.Error](err); failed && ctx.Err() == nil {
-		if r.Reason += "; in a simulation, " + failure.Cause; errors.Is(err, dde.ErrBlowUp) {
-			r.Verdict = Unstable
+	notFound, _ := errors.AsType[*steady.NotFound](missing)
+	centre, exact := notFound.Balance, notFound.Balance != nil
+	if !exact {
+		run, err := system.Simulate(ctx, nil, models.SimulateSettings{})
+		if failure, failed := errors.AsType[*dde.Error](err); failed && ctx.Err() == nil {
+			if r.Reason += "; in a simulation, " + failure.Cause; errors.Is(err, dde.ErrBlowUp) {
+				r.Verdict = Unstable
+			}
+			return nil
 		}
-		return nil
+		if err != nil {
+			return err
+		}
+		centre = run.Final
 	}
-	if err != nil {
-		return err
-	}
-	centre := run.Final
 	for range 3 {
-		const size = 0.01
-		coordinates := steady.Coordinates(system, centre)
-		c, err := followCourse(ctx, system, disturbed(centre, coordinates, size, 0), newCourse(system, centre, coordinates, size))
-		switch {
+		plan := newCoursePlan(system, centre, defaultDisturbance, 0)
+		plan.mostWork *= patience
+		switch c, err := plan.follow(ctx, plan.disturbed(0)); {
 		case err != nil:
 			return err
 		case c.resting != nil:
-			centre = c.resting
+			centre, exact = c.resting, false
 		case c.verdict == Stable:
-			return r.judgeRestingPoint(ctx, system, centre)
+			return r.judgeRestingPoint(ctx, system, centre, patience, exact)
 		default:
 			r.Verdict, r.Reason = c.verdict, fmt.Sprintf("%v; in a simulation, %s", missing, c.outcome)
 			r.Disturbance = &Disturbance{Verdict: c.verdict, Reason: c.outcome, Trials: 1, Until: c.now, Cycle: c.cycle}
@@ -158,10 +214,7 @@ func (r *Report) judgeWithoutEquilibrium(ctx context.Context, system *models.Sys
 	return nil
 }
 
-func (r *Report) judgeRestingPoint(ctx context.Context, system *models.System, state models.State) (err error) {
+func (r *Report) judgeRestingPoint(ctx context.Context, system *models.System, state models.State, patience float64, exact bool) error {
 	r.Equilibrium = &Equilibrium{State: state, Caveat: "the equations do not balance anywhere, and these are the values at which a simulation settles"}
-	if r.Disturbance, err = Disturb(ctx, system, state, DisturbSettings{}); err == nil {
-		r.Verdict, r.Reason = r.Disturbance.Verdict, r.Disturbance.Reason
-	}
-	return err
+	return r.judgeByDisturbing(ctx, system, patience, exact)
 }

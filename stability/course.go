@@ -1,33 +1,59 @@
 package stability
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 
+	"github.com/fluidctl/fluidctl/dde"
 	"github.com/fluidctl/fluidctl/internal/steady"
 	"github.com/fluidctl/fluidctl/models"
 )
 
-// Times are in units of the system's time scale.
+// Times are in units of a course's pace.
 const (
 	shortestWindow = 12
-	// An oscillation is called lasting no sooner than this, or than patientCourse if it is small,
-	// because a slow decay looks the same for a long while.
+	// An oscillation is called lasting no sooner than this, or than patientCourse if it is small or
+	// has not settled, because a slow decay looks the same for a long while.
 	shortestCourse = 300
 	patientCourse  = 2000
 	longestCourse  = 100_000
-	// mostCourseWork bounds the samples times the states.
+	// samplesPerPace is irrational, so that no period is sampled always at the same phases.
+	samplesPerPace = 7 + 1/math.Pi
+
+	// Work counts the samples times the states, and sampleWork more for each sample.
+	sampleWork     = 20
 	mostCourseWork = 4e8
 
 	shrinkage = 1e-3
+	// Windows whose sizes agree to this show a settled cycle.
+	settledCycle = 2e-3
 )
 
-// course watches a disturbed run, window by window, until it is clear where it goes.
-type course struct {
+// coursePlan says how to follow a run.
+type coursePlan struct {
+	system      *models.System
 	centre      models.State
 	coordinates []steady.Coordinate
-	size        float64
-	timeScale   float64
+	// size is the disturbance, and home the distance at which it has died out, both relative to each state.
+	size, home     float64
+	pace, mostWork float64
+}
+
+func newCoursePlan(system *models.System, centre models.State, size, pace float64) coursePlan {
+	return coursePlan{
+		system: system, centre: centre, coordinates: steady.Coordinates(system, centre),
+		size: size, home: shrinkage * size, pace: max(pace, steady.TimeScale(system)), mostWork: mostCourseWork,
+	}
+}
+
+// course watches a run, window by window, until it is clear where it goes.
+type course struct {
+	coursePlan
+	links     []models.Link
+	discrete  bool
+	fixedStep float64
 
 	now, work float64
 	current   *window
@@ -35,6 +61,7 @@ type course struct {
 
 	verdict Verdict
 	outcome string
+	grown   bool // far beyond where it began
 	cycle   *Cycle
 	resting models.State // where the run settled, if not at the centre
 }
@@ -44,20 +71,62 @@ type windowSummary struct {
 	reach, swing float64 // the farthest that a state was from the centre, and the most that one moved
 }
 
-// window gathers a stretch of the run.
-type window struct {
-	start, end      float64
-	low, high, area models.State
-	// The period is read from where one state rises through the middle of its last range.
-	timed               steady.Coordinate
-	level, margin, last float64
-	armed               bool
-	firstRise, lastRise float64
-	rises               int
+// follow simulates until the course is clear. A nil state stands for the model's own history.
+func (p coursePlan) follow(ctx context.Context, from models.State) (*course, error) {
+	c, err := p.simulate(ctx, from, 0)
+	if err != nil || c.fixedStep == 0 || c.verdict == Stable || c.reach() > c.size {
+		return c, err
+	}
+	// A fixed step chatters about a switch by an amount that falls with the step. A true cycle does not.
+	finer, err := p.simulate(ctx, from, c.fixedStep/4)
+	if err == nil && (finer.verdict == Stable || finer.reach() < min(c.reach()/2.5, c.size/10)) {
+		finer.verdict, finer.cycle, finer.outcome = Stable, nil, "died out, but for chatter that shrinks with the integrator's step"
+	}
+	return finer, err
 }
 
-func newCourse(system *models.System, centre models.State, coordinates []steady.Coordinate, size float64) *course {
-	return &course{centre: centre, coordinates: coordinates, size: size, timeScale: steady.TimeScale(system), verdict: Inconclusive}
+var errDecided = errors.New("decided")
+
+func (p coursePlan) simulate(ctx context.Context, from models.State, fixedStep float64) (*course, error) {
+	c := &course{coursePlan: p, links: p.system.Network().Links, discrete: steady.Discrete(p.system), verdict: Inconclusive}
+	settings := models.SimulateSettings{
+		Until: min(longestCourse*p.pace*max(1, p.mostWork/mostCourseWork), 1<<52), RelTol: max(min(1e-6, 1e-6*p.size), 1e-12), FixedStep: fixedStep,
+	}
+	if len(c.links) == 0 {
+		// A plain model has no natural sizes, and its states may be far below the default tolerance.
+		settings.AbsTol = math.Inf(1)
+		for _, at := range p.coordinates {
+			settings.AbsTol = min(settings.AbsTol, settings.RelTol*at.Scale/10)
+		}
+	}
+	if len(p.coordinates) == 0 {
+		c.outcome = "there is no state to disturb"
+		return c, nil
+	}
+	// The solver's own steps find the peaks, and even samples give the means.
+	settings.Observers = []models.Observer{{Every: 1, Observe: c.sample}}
+	if c.discrete {
+		settings.Until = min(settings.Until, 1e9)
+	} else {
+		settings.Observers = []models.Observer{{Every: settings.Until, Steps: true, Observe: c.observe}, {Every: p.pace / samplesPerPace, Observe: c.sample}}
+	}
+	run, err := p.system.Simulate(ctx, from, settings)
+	if run != nil {
+		c.fixedStep = run.FixedStep
+	}
+	failure, failed := errors.AsType[*dde.Error](err)
+	switch {
+	case errors.Is(err, errDecided):
+	case err == nil:
+		c.giveUp()
+	case ctx.Err() != nil || !failed:
+		return nil, err
+	case errors.Is(err, dde.ErrBlowUp):
+		c.verdict, c.outcome, c.grown = Unstable, failure.Cause, true
+	default:
+		c.outcome = "the simulation failed: " + failure.Cause
+	}
+	return c, nil
 }
 
 func (c *course) reach() float64 {
@@ -67,13 +136,30 @@ func (c *course) reach() float64 {
 	return c.windows[len(c.windows)-1].reach
 }
 
+func (c *course) sample(t float64, state models.State) error {
+	err := c.observe(t, state)
+	if err == nil {
+		c.current.accumulate(state)
+	}
+	return err
+}
+
 func (c *course) observe(t float64, state models.State) error {
+	open := func() { c.current = newWindow(t+max(shortestWindow*c.pace, t/4), state, c.links) }
 	if c.current == nil {
-		c.open(t, state)
+		open()
+	}
+	if t < c.now {
+		return nil
 	}
 	c.current.add(t, t-c.now, state)
-	c.now, c.work = t, c.work+float64(len(c.coordinates)+20)
+	c.now, c.work = t, c.work+float64(len(c.coordinates)+sampleWork)
 	if t < c.current.end {
+		// A solver that crawls might never finish the window.
+		if c.work > 2*c.mostWork {
+			c.giveUp()
+			return errDecided
+		}
 		return nil
 	}
 	closed := c.current
@@ -81,41 +167,10 @@ func (c *course) observe(t float64, state models.State) error {
 	if c.decide(closed) {
 		return errDecided
 	}
-	c.open(t, state)
-	w := c.current
+	open()
 	low, high := closed.low[widest.Quantity].Values[widest.Member], closed.high[widest.Quantity].Values[widest.Member]
-	w.timed, w.level, w.margin = widest, (low+high)/2, (high-low)/8
+	c.current.timed, c.current.level, c.current.margin = widest, (low+high)/2, (high-low)/8
 	return nil
-}
-
-func (c *course) open(t float64, state models.State) {
-	w := &window{start: t, end: t + max(shortestWindow*c.timeScale, t/4), low: state.Clone(), high: state.Clone(), area: state.Clone(), level: math.NaN()}
-	for _, quantity := range w.area {
-		clear(quantity.Values)
-	}
-	c.current = w
-}
-
-func (w *window) add(t, elapsed float64, state models.State) {
-	for q := range state {
-		low, high, area := w.low[q].Values, w.high[q].Values, w.area[q].Values
-		for i, value := range state[q].Values {
-			if value < low[i] {
-				low[i] = value
-			} else if value > high[i] {
-				high[i] = value
-			}
-			area[i] += value * elapsed
-		}
-	}
-	value := state[w.timed.Quantity].Values[w.timed.Member]
-	if w.armed && value >= w.level {
-		w.armed, w.lastRise = false, t-elapsed*(value-w.level)/(value-w.last)
-		if w.rises++; w.rises == 1 {
-			w.firstRise = w.lastRise
-		}
-	}
-	w.armed, w.last = w.armed || value < w.level-w.margin, value
 }
 
 // summarize records a finished window, and returns the state that moved most in it.
@@ -144,24 +199,47 @@ func (c *course) peak(from, to float64) float64 {
 	return peak
 }
 
+// settled reports whether the last three windows are alike.
+func (c *course) settled() bool {
+	last := c.windows[len(c.windows)-1]
+	for _, w := range c.windows[max(len(c.windows)-3, 0):] {
+		if max(math.Abs(w.reach-last.reach), math.Abs(w.swing-last.swing)) > settledCycle*last.swing {
+			return false
+		}
+	}
+	return true
+}
+
 func (c *course) decide(w *window) bool {
 	first, last := c.windows[0], c.windows[len(c.windows)-1]
 	earlier, later := c.peak(0.25, 0.5), c.peak(0.5, 1)
-	age, grown, exhausted := c.now/c.timeScale, later > 3*max(first.reach, c.size), c.work > mostCourseWork
-	lasting := age >= shortestCourse && later >= 0.97*earlier && (grown || age >= patientCourse || exhausted)
+	c.grown = later > 3*max(first.reach, c.size)
+	age, exhausted := c.now/c.pace, c.work > c.mostWork
+	outOfPatience := age >= patientCourse || exhausted
+	lasting := age >= shortestCourse && later >= 0.97*earlier && (later > 3*c.size || outOfPatience)
+	oscillates := lasting && last.swing >= 0.02*last.reach && w.rises >= 3
+	still := lasting && last.swing <= shrinkage*last.reach
+	slack := 0.0
+	if c.discrete {
+		slack = 1
+	}
 	switch {
-	case last.reach <= shrinkage*c.size:
+	case last.reach <= c.home:
 		c.verdict = Stable
-	case last.reach > 1e6*max(1, c.size):
-		c.verdict, c.outcome = Unstable, "the state grew without limit"
-	case lasting && later > 1.1*earlier && grown && (age >= patientCourse || exhausted):
+	case last.reach > 1e6*max(1, c.size, first.reach) || last.reach > 1e30:
+		c.verdict, c.outcome, c.grown = Unstable, "the state grew without limit", true
+	case lasting && later > 1.1*earlier && c.grown && (age >= 4*patientCourse || exhausted):
 		c.verdict, c.outcome = Unstable, "the state moved away, and was still doing so at the end"
-	case lasting && later <= 1.1*earlier && last.swing >= 0.02*last.reach && w.rises >= 2:
-		c.verdict, c.outcome, c.cycle = Unstable, "the model ended in a lasting oscillation", w.describe(c.now)
-	case lasting && last.swing <= shrinkage*last.reach && grown:
-		c.verdict, c.outcome, c.resting = Unstable, "the model settled somewhere else", w.describe(c.now).Mean
-	case lasting && last.swing <= shrinkage*last.reach && later <= 1.001*earlier:
-		c.verdict, c.outcome, c.resting = Marginal, "the model settled nearby, but did not come back", w.describe(c.now).Mean
+	case oscillates && (c.settled() || outOfPatience && later <= 1.1*earlier):
+		c.verdict, c.outcome, c.cycle = Unstable, "the model ended in a lasting oscillation", w.describe(slack)
+		c.cycle.Regular = c.cycle.Regular && c.settled()
+	case still && c.grown && later <= 1.01*earlier:
+		c.verdict, c.outcome, c.resting = Unstable, "the model settled somewhere else", w.describe(slack).Mean
+	case still && outOfPatience && later <= 1.001*earlier:
+		c.verdict, c.outcome, c.resting = Marginal, "the model settled nearby, but did not come back", w.describe(slack).Mean
+		if last.reach > 30*c.size {
+			c.verdict, c.outcome = Unstable, "the model settled somewhere else"
+		}
 	case exhausted:
 		c.giveUp()
 	default:
@@ -173,13 +251,4 @@ func (c *course) decide(w *window) bool {
 func (c *course) giveUp() {
 	c.verdict = Inconclusive
 	c.outcome = fmt.Sprintf("the state was still %.2g %% from rest at t = %.4g, and had neither returned nor left", 100*c.reach(), c.now)
-}
-
-func (w *window) describe(now float64) *Cycle {
-	for _, quantity := range w.area {
-		for i := range quantity.Values {
-			quantity.Values[i] /= now - w.start
-		}
-	}
-	return &Cycle{Period: (w.lastRise - w.firstRise) / float64(w.rises-1), Low: w.low, High: w.high, Mean: w.area}
 }

@@ -3,14 +3,11 @@ package stability
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 
-	"github.com/fluidctl/fluidctl/dde"
 	"github.com/fluidctl/fluidctl/internal/input"
-	"github.com/fluidctl/fluidctl/internal/steady"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -26,61 +23,105 @@ type Disturbance struct {
 	Cycle *Cycle
 }
 
-// Cycle is an oscillation that neither grows nor dies.
-type Cycle struct {
-	// Period is the mean time between upswings, or NaN if too few were seen.
-	Period float64
-	// Low, High and Mean hold each quantity's extremes and its average over time.
-	Low, High, Mean models.State
-}
-
 // DisturbSettings tune Disturb.
 type DisturbSettings struct {
 	// Size is the disturbance, relative to each state. The default is 0.01.
 	Size float64
-	// Trials is the number of disturbances: all states up, all down, then seeded random ones. The default is 4.
+	// Trials is the number of disturbances of that size: all states up, all down, then mixed ones. The
+	// default is 4, or with three or four states one for each combination of directions.
 	Trials int
 }
 
-// Disturb judges an equilibrium by simulation. It is stable only if every disturbance shrinks
-// a thousandfold, and unstable if one grows or ends in an oscillation. That is evidence about
-// the disturbances tried, not a proof.
+const (
+	defaultDisturbance = 0.01
+	// A faint disturbance starts inside a cycle, or beside an equilibrium, that is too small for the others to see.
+	faintDisturbance, faintHome = 1e-7, 1e-9
+	mostEnumeratedStates        = 4
+)
+
+// Disturb judges an equilibrium by simulation. It is stable only if every disturbance shrinks a
+// thousandfold and two faint ones, of 1e-7, shrink a hundredfold. It is unstable if one grows or ends in
+// an oscillation of its own size. That is evidence about the disturbances tried, not a proof.
 func Disturb(ctx context.Context, system *models.System, equilibrium models.State, settings DisturbSettings) (*Disturbance, error) {
-	size, trials := cmp.Or(settings.Size, 0.01), cmp.Or(settings.Trials, 4)
-	if !(size > 0) || math.IsInf(size, 1) || trials < 0 {
-		return nil, input.Errorf("a disturbance needs a positive size and number of trials, not %g and %d", size, trials)
+	size := cmp.Or(settings.Size, defaultDisturbance)
+	if !(size > 0) || math.IsInf(size, 1) || settings.Trials < 0 {
+		return nil, input.Errorf("a disturbance needs a positive size and number of trials, not %g and %d", size, settings.Trials)
 	}
-	coordinates := steady.Coordinates(system, equilibrium)
+	return newCoursePlan(system, equilibrium, size, 0).judge(ctx, settings.Trials, true)
+}
+
+// judge is Disturb. Faint disturbances need a centre that is known exactly.
+func (p coursePlan) judge(ctx context.Context, trials int, exactCentre bool) (*Disturbance, error) {
+	if states := len(p.coordinates); trials == 0 {
+		if trials = 4; states <= mostEnumeratedStates {
+			trials = max(trials, 1<<states)
+		}
+	}
 	result := &Disturbance{Verdict: Stable}
-	for trial := range trials {
-		from := disturbed(equilibrium, coordinates, size, trial)
-		course, err := followCourse(ctx, system, from, newCourse(system, equilibrium, coordinates, size))
-		if err != nil {
-			return nil, err
-		}
-		result.Trials, result.Until = trial+1, max(result.Until, course.now)
-		if course.verdict != Stable {
-			result.Verdict, result.Cycle = course.verdict, course.cycle
-			result.Reason = fmt.Sprintf("after a disturbance of %g %%, %s", 100*size, course.outcome)
-		} else if course.outcome != "" && result.Verdict == Stable {
-			result.Reason = fmt.Sprintf("%d disturbances of %g %% all %s", trials, 100*size, course.outcome)
-		}
-		if course.verdict == Unstable || course.verdict == Inconclusive {
-			break
-		}
+	worst, err := p.try(ctx, trials, result)
+	if err != nil {
+		return nil, err
 	}
-	if result.Reason == "" {
-		result.Reason = fmt.Sprintf("%d disturbances of %g %% all shrank a thousandfold", trials, 100*size)
+	if result.Verdict == Stable {
+		result.Reason = fmt.Sprintf("%d disturbances of %g %% all %s", trials, 100*p.size, cmp.Or(worst.outcome, "shrank a thousandfold"))
+	}
+	smallCycle := worst.cycle != nil && !worst.grown
+	if !exactCentre || worst.fixedStep > 0 || p.size < 100*faintDisturbance || result.Verdict != Stable && !smallCycle {
+		return result, nil
+	}
+	faint, before := p, *result
+	faint.size, faint.home, result.Verdict = faintDisturbance, faintHome, Stable
+	fainter, err := faint.try(ctx, 2, result)
+	switch {
+	case err != nil:
+		return nil, err
+	case !smallCycle && result.Verdict == Stable:
+		result.Reason += ", and two faint ones died out too"
+	case !smallCycle:
+	case fainter.cycle != nil && fainter.reach() < 30*worst.reach()*faint.size/p.size:
+		result.Verdict, result.Cycle = Marginal, nil
+		result.Reason = "a disturbance goes on oscillating at whatever size it is given"
+	case result.Verdict == Stable:
+		result.Verdict, result.Cycle = Inconclusive, before.Cycle
+		result.Reason = "faint disturbances die out, but " + before.Reason
+	default:
+		result.Verdict, result.Cycle, result.Reason = before.Verdict, before.Cycle, before.Reason
 	}
 	return result, nil
 }
 
-func disturbed(equilibrium models.State, coordinates []steady.Coordinate, size float64, trial int) models.State {
-	state, random := equilibrium.Clone(), rand.New(rand.NewPCG(1, uint64(trial)))
-	for _, c := range coordinates {
+// try follows disturbances until one fails to die out, notes that in result, and returns the worst course.
+func (p coursePlan) try(ctx context.Context, trials int, result *Disturbance) (worst *course, err error) {
+	for trial := range trials {
+		c, err := p.follow(ctx, p.disturbed(trial))
+		if err != nil {
+			return nil, err
+		}
+		result.Trials, result.Until = result.Trials+1, max(result.Until, c.now)
+		if worst == nil || c.verdict != Stable || result.Verdict == Stable && c.outcome != "" {
+			worst = c
+		}
+		if c.verdict != Stable {
+			result.Verdict, result.Cycle = c.verdict, c.cycle
+			result.Reason = fmt.Sprintf("after a disturbance of %.3g %%, %s", 100*p.size, c.outcome)
+		}
+		if c.verdict == Unstable || c.verdict == Inconclusive {
+			break
+		}
+	}
+	return worst, nil
+}
+
+func (p coursePlan) disturbed(trial int) models.State {
+	state, random := p.centre.Clone(), rand.New(rand.NewPCG(1, uint64(trial)))
+	for k, c := range p.coordinates {
 		// Uneven even when all go one way, so that differences between flows are disturbed too.
-		shift := size * c.Scale * (0.5 + 0.5*random.Float64())
-		if trial == 1 || trial > 1 && random.IntN(2) == 0 {
+		shift := p.size * c.Scale * (0.5 + 0.5*random.Float64())
+		down := random.IntN(2) == 0
+		if len(p.coordinates) <= mostEnumeratedStates {
+			down = (trial-1)>>k&1 == 1
+		}
+		if trial == 1 || trial > 1 && down {
 			shift = -shift
 		}
 		value := &state[c.Quantity].Values[c.Member]
@@ -90,43 +131,4 @@ func disturbed(equilibrium models.State, coordinates []steady.Coordinate, size f
 		*value = min(max(*value+shift, c.Lower), c.Upper)
 	}
 	return state
-}
-
-var errDecided = errors.New("decided")
-
-// followCourse simulates until the course is clear.
-func followCourse(ctx context.Context, system *models.System, from models.State, c *course) (*course, error) {
-	fresh := *c
-	run, err := c.simulate(ctx, system, from, 0)
-	if err != nil || run.FixedStep == 0 || c.verdict == Stable || c.reach() > c.size {
-		return c, err
-	}
-	// A fixed step chatters about a switch by an amount that falls with the step. A true cycle does not.
-	if _, err := fresh.simulate(ctx, system, from, run.FixedStep/4); err != nil {
-		return nil, err
-	}
-	if fresh.verdict == Stable || fresh.reach() < min(c.reach()/2.5, c.size/10) {
-		fresh.verdict, fresh.cycle, fresh.outcome = Stable, nil, "died out, but for chatter that shrinks with the integrator's step"
-	}
-	return &fresh, nil
-}
-
-func (c *course) simulate(ctx context.Context, system *models.System, from models.State, fixedStep float64) (*models.Run, error) {
-	run, err := system.Simulate(ctx, from, models.SimulateSettings{
-		Until: longestCourse * c.timeScale, RelTol: min(1e-6, 1e-6*c.size), FixedStep: fixedStep,
-		Observers: []models.Observer{{Every: c.timeScale / 7.3, Steps: true, Observe: c.observe}},
-	})
-	failure, failed := errors.AsType[*dde.Error](err)
-	switch {
-	case errors.Is(err, errDecided):
-	case err == nil:
-		c.giveUp()
-	case ctx.Err() != nil || !failed:
-		return nil, err
-	case errors.Is(err, dde.ErrBlowUp):
-		c.verdict, c.outcome = Unstable, failure.Cause
-	default:
-		c.verdict, c.outcome = Inconclusive, "the simulation failed: "+failure.Cause
-	}
-	return run, nil
 }

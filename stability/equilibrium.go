@@ -29,6 +29,39 @@ type Equilibrium struct {
 	// Degenerate marks a multiple equilibrium, or one of a continuum. It has a root at rest
 	// (s = 0, or z = 1), whatever round-off makes of that.
 	Degenerate bool
+	// Continuum says which of the two: other equilibria lie arbitrarily near.
+	Continuum bool
+
+	repels bool
+}
+
+// EquilibriumKind names what a search for an equilibrium found.
+type EquilibriumKind string
+
+// The kinds.
+const (
+	NoEquilibrium EquilibriumKind = "none"
+	Isolated      EquilibriumKind = "isolated"
+	// A MultipleRoot is isolated, but in some direction nothing acts on a disturbance to first order.
+	MultipleRoot EquilibriumKind = "multiple"
+	Continuum    EquilibriumKind = "continuum"
+	// OnSwitch is a point of rest at which the equations jump, or have no derivative.
+	OnSwitch EquilibriumKind = "switching"
+)
+
+// Kind classifies the equilibrium, which may be nil.
+func (e *Equilibrium) Kind() EquilibriumKind {
+	switch {
+	case e == nil:
+		return NoEquilibrium
+	case e.Linear == nil:
+		return OnSwitch
+	case e.Continuum:
+		return Continuum
+	case e.Degenerate:
+		return MultipleRoot
+	}
+	return Isolated
 }
 
 // EquilibriumSettings tune FindEquilibrium.
@@ -42,12 +75,15 @@ type EquilibriumSettings struct {
 func FindEquilibrium(ctx context.Context, system *models.System, settings EquilibriumSettings) (*Equilibrium, error) {
 	point, err := steady.Find(ctx, system, settings.Guess)
 	if missing, ok := errors.AsType[*steady.NotFound](err); ok {
-		return nil, fmt.Errorf("%w: %s", ErrNoEquilibrium, missing.Reason)
+		return nil, fmt.Errorf("%w: %w", ErrNoEquilibrium, missing)
 	}
 	if err != nil {
 		return nil, err
 	}
-	e := &Equilibrium{State: point.State, Residual: point.Residual, Linear: point.Linear, Held: point.Held, Degenerate: point.Degenerate}
+	e := &Equilibrium{
+		State: point.State, Residual: point.Residual, Linear: point.Linear, Held: point.Held,
+		Degenerate: point.Degenerate, Continuum: point.Continuum, repels: point.Repels,
+	}
 	switch {
 	case point.Jump != "":
 		e.Caveat = fmt.Sprintf("the equation of %s jumps or has no derivative at the equilibrium", point.Jump)

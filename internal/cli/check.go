@@ -5,7 +5,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -62,7 +61,7 @@ func checkTarget(cmd *cobra.Command, target *target, scenario *models.Scenario) 
 	}
 	progress, finish := startProgress(cmd, "checking")
 	defer finish()
-	report, err := stability.Check(cmd.Context(), scenario, stability.CheckSettings{Time: time, Progress: progress})
+	report, err := stability.Check(cmd.Context(), scenario, stability.CheckSettings{Time: time, Explore: true, Progress: progress})
 	return report, d, err
 }
 
@@ -79,13 +78,17 @@ func writeEquilibrium(table *csvWriter, d display, equilibrium *stability.Equili
 	return nil
 }
 
+var equilibriumKindNotes = map[stability.EquilibriumKind]string{
+	stability.Continuum: ": one of a continuum", stability.MultipleRoot: ": a multiple root", stability.OnSwitch: ": on a switch",
+}
+
 func printReport(w io.Writer, d display, report *stability.Report) {
 	fmt.Fprintf(w, "%s\n\nEquilibrium", d.heading())
 	equilibrium := report.Equilibrium
 	if equilibrium == nil {
 		fmt.Fprintln(w, ": none")
 	} else {
-		fmt.Fprintln(w)
+		fmt.Fprintln(w, equilibriumKindNotes[equilibrium.Kind()])
 		d.printState(w, equilibrium.State)
 		if held := equilibrium.Held; len(held) > 0 {
 			fmt.Fprintf(w, "  Pressed against a bound: %s.\n", abridge(len(held), func(i int) string { return held[i] }))
@@ -97,7 +100,7 @@ func printReport(w io.Writer, d display, report *stability.Report) {
 		fmt.Fprint(w, ", by simulation")
 	}
 	fmt.Fprintf(w, "\n  %s\n", sentence(report.Reason))
-	if report.Disturbance != nil && report.Disturbance.Cycle != nil {
+	if report.Basis == stability.Simulation && report.Disturbance != nil && report.Disturbance.Cycle != nil {
 		printCycle(w, d, report.Disturbance.Cycle)
 	}
 	switch {
@@ -110,6 +113,7 @@ func printReport(w io.Writer, d display, report *stability.Report) {
 	default:
 		printDominantRoot(w, d, report.Spectrum)
 	}
+	printBeyond(w, d, report)
 	if report.Spectrum == nil {
 		return
 	}
@@ -157,19 +161,6 @@ func printDominantRoot(w io.Writer, d display, spectrum *stability.Spectrum) {
 	case spectrum.UnstableRoots == 0 && spectrum.MarginalRoots == 0:
 		fmt.Fprintln(w, "  A count over the whole region where an unstable root could lie finds none.")
 	default:
-		fmt.Fprintf(w, "  A winding count finds %d roots that do not decay, and %d were located one by one.\n", spectrum.Evidence.Winding, spectrum.Evidence.Located)
+		fmt.Fprintf(w, "  A winding count finds %s without decay, and a search locates %d.\n", countOf(spectrum.Evidence.Winding, "root"), spectrum.Evidence.Located)
 	}
-}
-
-func printCycle(w io.Writer, d display, cycle *stability.Cycle) {
-	fmt.Fprintf(w, "  Its period is %s, and it ranges over:\n", d.duration(cycle.Period))
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, quantity := range distinct(cycle.Low) {
-		lows := slices.DeleteFunc(slices.Clone(quantity.Values), math.IsNaN)
-		highs := slices.DeleteFunc(slices.Clone(cycle.High.Values(quantity.Name)), math.IsNaN)
-		if len(lows) > 0 && len(highs) > 0 {
-			fmt.Fprintf(table, "    %s\t%s\n", quantity.Name, d.values(quantity.Kind, " to ", slices.Min(lows), slices.Max(highs)))
-		}
-	}
-	_ = table.Flush()
 }

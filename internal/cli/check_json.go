@@ -3,16 +3,19 @@ package cli
 import "github.com/fluidctl/fluidctl/stability"
 
 type reportJSON struct {
-	Verdict           stability.Verdict     `json:"verdict"`
-	Basis             stability.Basis       `json:"basis"`
-	Reason            string                `json:"reason"`
-	Equilibrium       stateJSON             `json:"equilibrium"`
-	Held              []string              `json:"held,omitempty"`
-	Caveat            string                `json:"caveat,omitempty"`
-	Linearized        *linearizedJSON       `json:"linearized"`
-	Cycle             *cycleJSON            `json:"cycle,omitempty"`
-	DelayIndependent  stability.Answer      `json:"delay_independent"`
-	DelayIndependence *independenceEvidence `json:"delay_independence,omitempty"`
+	Verdict           stability.Verdict         `json:"verdict"`
+	Basis             stability.Basis           `json:"basis"`
+	Reason            string                    `json:"reason"`
+	Equilibrium       stateJSON                 `json:"equilibrium"`
+	EquilibriumKind   stability.EquilibriumKind `json:"equilibrium_kind"`
+	Others            []stateJSON               `json:"other_equilibria,omitempty"`
+	Held              []string                  `json:"held,omitempty"`
+	Caveat            string                    `json:"caveat,omitempty"`
+	Linearized        *linearizedJSON           `json:"linearized"`
+	Cycle             *cycleJSON                `json:"cycle,omitempty"`
+	FromHistory       *fromHistoryJSON          `json:"from_history,omitempty"`
+	DelayIndependent  stability.Answer          `json:"delay_independent"`
+	DelayIndependence *independenceEvidence     `json:"delay_independence,omitempty"`
 }
 
 type linearizedJSON struct {
@@ -25,14 +28,33 @@ type linearizedJSON struct {
 }
 
 type cycleJSON struct {
-	Period number    `json:"period"`
-	Low    stateJSON `json:"low"`
-	High   stateJSON `json:"high"`
-	Mean   stateJSON `json:"mean"`
+	Period      number    `json:"period"`
+	Regular     bool      `json:"regular"`
+	Amplitude   stateJSON `json:"amplitude"`
+	Utilization numbers   `json:"utilization"`
+	Low         stateJSON `json:"low"`
+	High        stateJSON `json:"high"`
+	Mean        stateJSON `json:"mean"`
+}
+
+type fromHistoryJSON struct {
+	Reason string     `json:"reason"`
+	Cycle  *cycleJSON `json:"cycle,omitempty"`
+}
+
+func newCycleJSON(c *stability.Cycle) *cycleJSON {
+	if c == nil {
+		return nil
+	}
+	return &cycleJSON{number(c.Period), c.Regular, stateJSON(c.Amplitude()), c.Utilization, stateJSON(c.Low), stateJSON(c.High), stateJSON(c.Mean)}
 }
 
 func newReportJSON(report *stability.Report) reportJSON {
 	j := reportJSON{Verdict: report.Verdict, Basis: report.Basis, Reason: report.Reason, DelayIndependent: report.Independence.Answer}
+	j.EquilibriumKind = report.Equilibrium.Kind()
+	for _, other := range report.Others {
+		j.Others = append(j.Others, stateJSON(other))
+	}
 	if e := report.Equilibrium; e != nil {
 		j.Equilibrium, j.Held, j.Caveat = stateJSON(e.State), e.Held, e.Caveat
 	}
@@ -48,9 +70,11 @@ func newReportJSON(report *stability.Report) reportJSON {
 		}
 		j.DelayIndependence = new(independenceJSON(report.Equilibrium.Linear, report.Independence))
 	}
-	if report.Disturbance != nil && report.Disturbance.Cycle != nil {
-		c := report.Disturbance.Cycle
-		j.Cycle = &cycleJSON{number(c.Period), stateJSON(c.Low), stateJSON(c.High), stateJSON(c.Mean)}
+	if report.Disturbance != nil {
+		j.Cycle = newCycleJSON(report.Disturbance.Cycle)
+	}
+	if h := report.FromHistory; h != nil {
+		j.FromHistory = &fromHistoryJSON{h.Reason, newCycleJSON(h.Cycle)}
 	}
 	return j
 }

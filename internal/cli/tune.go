@@ -26,7 +26,7 @@ func newTuneCommand() *cobra.Command {
 		Use:   "tune TARGET --vary NAME=LO..HI",
 		Short: "Find the gains that decay fastest and keep a required margin, in the worst case",
 		Example: `  fluidctl tune kelly --vary kappa=0.5..20 --phase-margin 45
-  fluidctl tune reno-pi2 --vary alpha=0.01..1 --vary beta=0.1..10 --over flows=5..20 --over rtt=20ms..100ms --delay-margin 50ms`,
+  fluidctl tune reno-pi2 --vary alpha=0.01..1 --vary beta=0.1..10 --over flows=5..10 --over rtt=60ms..100ms --samples 3`,
 		Args: oneArgument(targetArgument),
 	}
 	target, out := newAnalysisTarget(cmd), newOutput(cmd, ".csv")

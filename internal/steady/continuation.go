@@ -13,10 +13,15 @@ const (
 	acceptedResidual = 1e-11
 
 	maxSteps = 400
+	mostIdle = 20
+	// Most searches are over by this step. One that is not may be going round in circles.
+	carefulFrom = 12
+	// A search that has crossed this many jumps is going back and forth over one.
+	mostForced = 10
 	// newtonSteps times the time scale is a step so long that it is Newton's.
 	newtonSteps = 1e12
 	// runaway is the growth, over its typical size, at which a state is taken to have no limit.
-	runaway = 1e13
+	runaway = 1e24
 )
 
 // search is pseudo-transient continuation: implicit Euler steps on the undelayed system, which
@@ -27,6 +32,9 @@ type search struct {
 	// follow keeps to the system's own direction, and so finds the equilibrium that the start
 	// leads to. Without it, the search also finds those that repel.
 	follow bool
+	// enough, if set, ends a run early. forced counts the run's steps across a jump.
+	enough func() bool
+	forced int
 
 	x, r, sizes []float64
 	found       []entry
@@ -52,7 +60,7 @@ func (f failure) Error() string { return string(f) }
 // linearize prepares steps from x, and returns its residual.
 func (s *search) linearize() (worst float64, where int) {
 	clear(s.fixed)
-	s.found = s.derivatives(s.found[:0], s.x, s.nudged(s.x, 1e-13, s.fixed), nil)
+	s.found = s.derivatives(s.found[:0], s.x, s.steadily(s.nudged(s.x, 1e-13, s.fixed)), nil)
 	s.load(s.found, s.x)
 	s.sizes = s.termSizes(s.found, s.x)
 	return s.residual(s.x, s.r, s.sizes)
@@ -65,7 +73,8 @@ func (s *search) run(ctx context.Context, nearby bool) error {
 	if nearby {
 		delta = longest
 	}
-	best, idle := math.Inf(1), 0
+	best, idle, capped := math.Inf(1), 0, 0
+	s.forced = 0
 	for step := 0; ; step++ {
 		worst, where := s.linearize()
 		if idle++; worst < best/2 {
@@ -75,6 +84,15 @@ func (s *search) run(ctx context.Context, nearby bool) error {
 			s.snapToZero(1e-12, worst)
 			return nil
 		}
+		if idle == mostIdle && s.creptCloseEnough() || s.enough != nil && s.enough() {
+			return nil
+		}
+		// The cap keeps a singular system solvable, but must not stall the approach to a multiple root.
+		if delta < longest {
+			capped = 0
+		} else if capped++; capped > 8 {
+			longest = min(10*longest, 1e100)
+		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -82,14 +100,36 @@ func (s *search) run(ctx context.Context, nearby bool) error {
 			return failure(fmt.Sprintf("%s grows without limit", s.label(k)))
 		}
 		var moved bool
-		if delta, moved = s.advance(min(delta, longest)); !moved || step == maxSteps {
+		if delta, moved = s.advance(min(delta, longest), step >= carefulFrom); !moved || step == maxSteps || s.forced > mostForced {
 			// Newton's method only creeps towards a multiple root, which is most often zero.
-			if worst <= acceptedResidual || s.snapToZero(1e-3, acceptedResidual) {
+			if worst <= acceptedResidual || s.snapToZero(1e-3, acceptedResidual) || s.creptCloseEnough() {
 				return nil
 			}
 			return s.stuck(where)
 		}
 	}
+}
+
+// creptCloseEnough accepts a multiple root, where the slopes vanish along with the drift and so
+// make a poor measure of it. It measures against the chords to points nearby.
+func (s *search) creptCloseEnough() bool {
+	const distance = 1e-3
+	clear(s.fixed)
+	sizes := make([]float64, len(s.x))
+	for k := range sizes {
+		sizes[k] = math.Inf(1)
+	}
+	for _, side := range []float64{distance, -distance} {
+		s.drift(s.nudged(s.x, side, s.fixed), s.next)
+		for k := range sizes {
+			sizes[k] = min(sizes[k], math.Abs(s.next[k])/distance)
+		}
+	}
+	for k := range sizes {
+		sizes[k] = max(s.sizes[k], 1e-3*sizes[k])
+	}
+	worst, _ := s.residual(s.x, s.r, sizes)
+	return worst <= acceptedResidual
 }
 
 func (s *search) stuck(k int) error {
@@ -122,78 +162,23 @@ func (s *search) grownWithoutLimit() int {
 	return -1
 }
 
-// advance takes one step, as long as it may be, and proposes the next length.
-func (s *search) advance(delta float64) (next float64, moved bool) {
-	for range 40 {
-		sign := s.propose(delta)
-		size := s.distance(s.dx)
-		if sign == 0 || s.follow && sign < 0 || math.IsNaN(size) {
-			delta = min(delta/4, 1e3*s.timeScale)
-			continue
-		}
-		// The correction that a second iteration would make shows how far from linear the step was.
-		s.drift(s.trial, s.next)
-		for k := range s.right {
-			if s.right[k] = s.next[k] - s.dx[k]/delta; s.fixed[k] || s.unknowns[k].v.Signal {
-				s.right[k] = 0
-			}
-		}
-		s.solve(s.dx, s.right, s.fixed, delta)
-		ratio := s.distance(s.dx) / size
-		if size < 1e-9 && !math.IsNaN(s.distance(s.next)) {
-			ratio = 0
-		}
-		if ratio <= 0.5 {
-			s.x, s.trial, s.r, s.next = s.trial, s.x, s.next, s.r
-			return delta * min(max(0.5/ratio, 1.5), 1e3), true
-		}
-		delta = min(delta/4, 1e3*s.timeScale+delta*1e-3)
-	}
-	return delta, false
-}
-
-// propose sets dx and trial for a step. A state that would cross a bound stops on it.
-func (s *search) propose(delta float64) (sign float64) {
-	for k, u := range s.unknowns {
-		s.fixed[k] = u.v.Mode || s.pressed(s.x, s.r, k)
-		// Round-off must not be taken for drift, or a long step would run off along a line of equilibria.
-		if s.right[k] = s.r[k]; s.fixed[k] || math.Abs(s.r[k]) <= exactResidual/4*s.sizes[k] {
-			s.right[k] = 0
-		}
-	}
-	for round, crossed := 0, true; crossed && round < 4; round++ {
-		sign, crossed = s.solve(s.dx, s.right, s.fixed, delta), false
-		for k, u := range s.unknowns {
-			free := s.x[k] + s.dx[k]
-			s.trial[k] = min(max(free, u.lower), u.upper)
-			if s.fixed[k] {
-				// Exactly on the bound, whatever the rounding.
-				s.trial[k] = nearest(s.x[k]+s.right[k], s.x[k], u.lower, u.upper)
-			} else if s.trial[k] != free && !math.IsNaN(free) {
-				s.fixed[k], s.right[k], crossed = true, s.trial[k]-s.x[k], true
-			}
-			s.dx[k] = s.trial[k] - s.x[k]
-		}
-	}
-	return sign
-}
-
-func nearest(value float64, choices ...float64) float64 {
-	best := choices[0]
-	for _, choice := range choices {
-		if math.Abs(choice-value) < math.Abs(best-value) {
-			best = choice
-		}
-	}
-	return best
-}
-
 // distance is the largest relative change of a state.
 func (s *search) distance(dx []float64) float64 {
 	largest := 0.0
 	for k, u := range s.unknowns {
 		if u.moves() {
 			largest = max(largest, math.Abs(dx[k])/max(math.Abs(s.x[k]), u.typical))
+		}
+	}
+	return largest
+}
+
+// apart is the largest difference in a state between two points, relative to its size.
+func (m *Model) apart(x, y []float64) float64 {
+	largest := 0.0
+	for k, u := range m.unknowns {
+		if u.moves() {
+			largest = max(largest, math.Abs(x[k]-y[k])/m.scale(y, k))
 		}
 	}
 	return largest

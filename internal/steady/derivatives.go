@@ -34,10 +34,43 @@ func (m *Model) nudged(x []float64, distance float64, held []bool) []float64 {
 	return near
 }
 
-// derivatives appends the derivatives at x along the branches that are taken at near. If values
-// is not nil, it gets each equation's value along those branches.
-func (m *Model) derivatives(entries []entry, x, near, values []float64) []entry {
-	at, beside := m.reader(x), m.reader(near)
+// neighbour is a past close to a point of rest. It settles which branches are taken there.
+type neighbour struct {
+	now  []float64
+	read graph.Reader
+}
+
+func (m *Model) steadily(near []float64) neighbour { return neighbour{near, m.reader(near)} }
+
+// wavering moves the states each its own way, and differently at each delay, by a pattern that its
+// number fixes. That breaks the ties which a steady nudge leaves, such as of x(t) with x(t − 1).
+func (m *Model) wavering(x []float64, distance float64, held []bool, pattern int, timeScale float64) neighbour {
+	draw := func(k, stream int) float64 {
+		return graph.Apply(graph.Random, float64(k), float64(2*pattern+stream), 0)
+	}
+	near := slices.Clone(x)
+	for k := range near {
+		if m.unknowns[k].moves() && !held[k] {
+			near[k] += distance * math.Copysign(0.2+0.8*draw(k, 0), draw(k, 1)-0.5) * m.scale(x, k)
+		}
+	}
+	frequency, lead := (1+20*draw(-1, 0))/timeScale, 4*draw(-1, 1)-2
+	read := func(v *graph.Var, i int, lag float64) float64 {
+		k := m.index[v.ID][i]
+		if lag == 0 {
+			return near[k]
+		}
+		sin, cos := math.Sincos(frequency * lag)
+		return x[k] + (near[k]-x[k])*(cos+lead*sin)
+	}
+	m.completeBy(near, read)
+	return neighbour{near, read}
+}
+
+// derivatives appends the derivatives at x along the branches that are taken at a neighbour. If values
+// is not nil, it gets each equation's value along those branches, or NaN where a root has a cusp.
+func (m *Model) derivatives(entries []entry, x []float64, near neighbour, values []float64) []entry {
+	at, beside := m.reader(x), near.read
 	var partials []graph.Partial
 	for _, e := range slices.Concat(m.signals, m.states) {
 		index := m.index[e.v.ID]
@@ -48,14 +81,16 @@ func (m *Model) derivatives(entries []entry, x, near, values []float64) []entry 
 				row := index[min(i, len(index)-1)]
 				// Of a least or greatest term, only the one that wins counts.
 				if tape.Kinked || extreme {
-					if value := tape.Eval(i, 0, beside); extreme && (found || value != near[row]) {
+					if value := tape.Eval(i, 0, beside); extreme && (found || value != near.now[row]) {
 						continue
 					}
 				}
 				found = true
 				value := tape.EvalSameBranches(i, 0, at)
 				if values != nil {
-					values[row] += value
+					if values[row] += value; tape.Cusp {
+						values[row] = math.NaN()
+					}
 				}
 				partials = tape.Gradient(partials[:0])
 				for _, partial := range partials {

@@ -47,5 +47,15 @@ func Coordinates(system *models.System, about models.State) []Coordinate {
 	return coordinates
 }
 
-// TimeScale is the longest delay, or the like.
-func TimeScale(system *models.System) float64 { return (*bind.Frozen)(system).System().TimeScale() }
+// TimeScale is the longest delay or period of an event, or the like.
+func TimeScale(system *models.System) float64 {
+	s := (*bind.Frozen)(system).System()
+	longest := s.TimeScale()
+	for _, event := range s.Events {
+		longest = max(longest, event.Every)
+	}
+	return longest
+}
+
+// Discrete reports whether the system's time is in steps.
+func Discrete(system *models.System) bool { return (*bind.Frozen)(system).System().Discrete }

@@ -69,7 +69,8 @@ func (s *stepper) load(entries []entry, x []float64) {
 }
 
 // solve finds dx for a step of length delta. Where fixed[k] is set, dx[k] is r[k]. It returns
-// the sign of the determinant, which is 0 if the matrix is singular.
+// 0 if the matrix is singular, and −1 if the determinant of a flow's block or of the core is
+// negative, which shows that the step outlasts the growth of some mode and so runs against it.
 func (s *stepper) solve(dx, r []float64, fixed []bool, delta float64) (sign float64) {
 	diagonal := func(k int) float64 {
 		switch {
@@ -119,7 +120,7 @@ func (s *stepper) solve(dx, r []float64, fixed []bool, delta float64) (sign floa
 				s.block[(int(e.row)-first)*width+column] += slope(e)
 			}
 		}
-		sign *= reduce(s.block, size, width)
+		sign = worseSign(sign, reduce(s.block, size, width))
 		for _, e := range entries {
 			if int(e.row) >= s.shared {
 				row, solved := coreRow(e.row), s.block[(int(e.column)-first)*width+size:]
@@ -137,10 +138,12 @@ func (s *stepper) solve(dx, r []float64, fixed []bool, delta float64) (sign floa
 	for _, e := range s.entries[begin:] {
 		coreRow(e.row)[int(e.column)-s.shared] += slope(e)
 	}
-	sign *= reduce(s.core, n, n+1)
+	sign = worseSign(sign, reduce(s.core, n, n+1))
 	s.substitute(dx, n)
 	return sign
 }
+
+func worseSign(a, b float64) float64 { return min(a, b) * math.Abs(a*b) }
 
 // substitute takes the shared unknowns from the reduced core, and the flows' from them.
 func (s *stepper) substitute(dx []float64, n int) {

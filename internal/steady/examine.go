@@ -1,6 +1,8 @@
 package steady
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -14,19 +16,23 @@ type Point struct {
 	Residual float64
 	Linear   *models.Linear // nil where Jump is set
 
-	Held       []string // states that are pressed against a bound
-	Edge       string   // a state that rests at a bound without being pressed against it
-	Kink       string   // an equation whose derivative depends on the side
-	Jump       string   // an equation that jumps, or whose derivative is infinite
-	Degenerate bool     // the Jacobian is singular, or as good as
+	Held []string // states that are pressed against a bound
+	Edge string   // a state that rests at a bound without being pressed against it
+	Kink string   // an equation whose derivative depends on the side
+	Jump string   // an equation that jumps, or whose derivative is infinite
+
+	Degenerate bool // the Jacobian is singular, or as good as
+	Continuum  bool // because other equilibria lie arbitrarily near
+	Repels     bool // it is degenerate, and terms of higher order carry a disturbance away
 }
 
 // kinkDistance is how near, relatively, an equilibrium must be to a kink or a bound to count as on it.
 const kinkDistance = 1e-8
 
-func (s *search) examine() (*Point, error) {
+func (s *search) examine(ctx context.Context) (*Point, error) {
 	s.drift(s.x, s.r)
 	residual, _ := s.linearize()
+	s.adoptSmallScales()
 	x := slices.Clone(s.x)
 	p := &Point{State: s.stateOf(x), Residual: residual}
 
@@ -40,100 +46,43 @@ func (s *search) examine() (*Point, error) {
 			p.Edge = s.label(k)
 		}
 	}
-	above, below := make([]float64, len(x)), make([]float64, len(x))
-	entries := s.derivatives(nil, x, s.nudged(x, kinkDistance, held), above)
-	mirrored := s.derivatives(nil, x, s.nudged(x, -kinkDistance, held), below)
-	if k := s.firstJump(entries, above, below, held); k >= 0 {
-		p.Jump, p.Residual = s.label(k), 0
+	entries := s.inspectSides(p, x, held, kinkDistance)
+	if p.Jump != "" {
+		p.Residual = 0
 		return p, nil
 	}
-	if k := s.firstKink(entries, mirrored, x, held); k >= 0 {
-		p.Kink = s.label(k)
-	}
-	var err error
-	if p.Linear, err = s.linear(entries, x, held); err != nil {
-		return nil, err
-	}
-	p.Degenerate = p.Kink == "" && p.Edge == "" && !s.attractsNewton(x, held)
-	return p, nil
-}
-
-func (s *search) firstJump(entries []entry, above, below []float64, held []bool) int {
-	matters := s.influential(held)
-	for k := range above {
-		if matters[k] && !(math.Abs(above[k]-below[k]) <= 10*kinkDistance*s.sizes[k]) && above[k] != below[k] {
-			return k
-		}
-	}
-	for _, e := range entries {
-		if (math.IsInf(e.slope, 0) || math.IsNaN(e.slope)) && matters[e.row] && !held[e.column] {
-			return int(e.row)
-		}
-	}
-	return -1
-}
-
-// influential marks the states that are not held, and the signals that a state depends on.
-func (s *search) influential(held []bool) []bool {
-	matters := make([]bool, len(held))
-	for k, u := range s.unknowns {
-		matters[k] = !held[k] && (!u.v.Signal || s.needed[u.v])
-	}
-	return matters
-}
-
-// firstKink compares the derivatives from two sides, adding up the look-ups that share a
-// variable and a delay, so that kinks which cancel do not count.
-func (s *search) firstKink(entries, mirrored []entry, x []float64, held []bool) int {
-	if slices.Equal(entries, mirrored) {
-		return -1
-	}
-	type place struct {
-		row, column int32
-		delay       float64
-	}
-	differences := map[place]float64{}
-	for _, e := range entries {
-		differences[place{e.row, e.column, e.delay}] += e.slope
-	}
-	for _, e := range mirrored {
-		differences[place{e.row, e.column, e.delay}] -= e.slope
-	}
-	matters, first := s.influential(held), -1
-	for at, difference := range differences {
-		row, column := int(at.row), int(at.column)
-		size := max(math.Abs(x[column]), s.unknowns[column].typical)
-		if size == 0 {
-			size = 1
-		}
-		if matters[row] && !held[column] && !(math.Abs(difference)*size <= 1e-7*s.sizes[row]) && (first < 0 || row < first) {
-			first = row
-		}
-	}
-	return first
-}
-
-// attractsNewton tests that x is a simple root: Newton's method then comes back to it at once from
-// nearby. At a multiple root it creeps, and on a line of equilibria it stays where it lands.
-func (s *search) attractsNewton(x []float64, held []bool) bool {
-	const distance = 1e-6
-	copy(s.x, s.nudged(x, distance, held))
-	for range 3 {
-		s.drift(s.x, s.r)
-		s.linearize()
-		if s.propose(newtonSteps*s.timeScale) == 0 {
-			return false
-		}
-		copy(s.x, s.trial)
-		left := 0.0
-		for k, u := range s.unknowns {
-			if u.moves() {
-				left = max(left, math.Abs(s.x[k]-x[k])/s.scale(x, k))
+	if !s.attractsNewton(x, held, 1e-6) && !s.attractsNewton(x, held, kinkDistance) {
+		p.Continuum = s.inContinuum(ctx, x, held)
+		if p.Kink != "" && p.Edge == "" && !p.Continuum {
+			// The kink may only be very near. A closer look is safe here, since a multiple root is never called stable.
+			copy(s.x, x)
+			s.drift(s.x, s.r)
+			s.linearize()
+			var closer Point
+			if found := s.inspectSides(&closer, x, held, 1e-4*kinkDistance); closer.Kink == "" && closer.Jump == "" {
+				entries, p.Kink = found, ""
 			}
 		}
-		if left < distance/100 {
-			return true
+		smooth := p.Kink == "" && p.Edge == ""
+		p.Degenerate = smooth || p.Continuum
+		p.Repels = smooth && !p.Continuum && s.repels(ctx, x, held)
+	}
+	var err error
+	p.Linear, err = s.linear(entries, x, held)
+	return p, cmp.Or(ctx.Err(), err)
+}
+
+// adoptSmallScales tells a state that is truly small from one that is zero but for round-off: some
+// equation balances only with its help. Such a state is from now on measured against itself.
+func (s *search) adoptSmallScales() {
+	terms := make([]float64, len(s.x))
+	for _, e := range s.found {
+		terms[e.row] += math.Abs(e.slope * s.x[e.column])
+	}
+	for _, e := range s.found {
+		term, u := math.Abs(e.slope*s.x[e.column]), &s.unknowns[e.column]
+		if s.unknowns[e.row].moves() && term > 1e-3*terms[e.row] && math.Abs(s.r[e.row]) < 1e-9*term {
+			u.typical = min(u.typical, 1e3*math.Abs(s.x[e.column]))
 		}
 	}
-	return false
 }

@@ -2,17 +2,20 @@ package steady
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/fluidctl/fluidctl/internal/bind"
-	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/models"
 )
 
 // NotFound says why no equilibrium was found.
-type NotFound struct{ Reason string }
+type NotFound struct {
+	Reason string
+	// Balance, unless nil, is a point on a jump of the equations at which a blend of its two sides would rest.
+	Balance models.State
+}
 
 func (e *NotFound) Error() string { return e.Reason }
 
@@ -35,18 +38,47 @@ func Find(ctx context.Context, system *models.System, guess models.State) (*Poin
 	found := guess != nil && try(m.pointOf(guess, start), false, true)
 	reason = nil
 	found = found || try(start, true, false) || try(start, false, true)
+	var onJump *NotFound
+	if !found {
+		found, onJump = s.acrossJumps(ctx, start)
+	}
 	if !found && ctx.Err() == nil {
 		found = slices.ContainsFunc(visited(ctx, system), func(state models.State) bool {
 			return try(m.pointOf(state, start), false, true)
 		})
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case found:
+		return s.examine(ctx)
+	case onJump != nil:
+		return nil, onJump
 	}
-	if !found {
-		return nil, &NotFound{reason.Error()}
+	return nil, &NotFound{Reason: reason.Error()}
+}
+
+// Others lists equilibria besides the one given, as far as a few scattered starts reveal them.
+func Others(ctx context.Context, system *models.System, known models.State) ([]models.State, error) {
+	m := New(system)
+	start := m.start()
+	s, points := m.newSearch(), [][]float64{m.pointOf(known, start)}
+	var others []models.State
+	for _, factor := range []float64{0, 0.3, 3, 30, -1, -30} {
+		for k, u := range m.unknowns {
+			if s.x[k] = points[0][k]; u.moves() {
+				s.x[k] = min(max(factor*max(math.Abs(s.x[k]), u.typical), u.lower), u.upper)
+			}
+		}
+		if s.settle(ctx, true) != nil {
+			continue
+		}
+		if !slices.ContainsFunc(points, func(point []float64) bool { return s.apart(s.x, point) < 1e-4 }) {
+			s.complete(s.x)
+			points, others = append(points, slices.Clone(s.x)), append(others, s.stateOf(s.x))
+		}
 	}
-	return s.examine()
+	return others, ctx.Err()
 }
 
 // visited returns where a simulation ends, and its mean over the second half.
@@ -85,7 +117,7 @@ func visited(ctx context.Context, system *models.System) []models.State {
 func (s *search) settle(ctx context.Context, nearby bool) error {
 	const maxRounds = 30
 	for round := 0; ; round++ {
-		if err := s.runThroughSigns(ctx, nearby); err != nil {
+		if err := s.runThroughSteps(ctx, nearby); err != nil {
 			return err
 		}
 		changed := -1
@@ -101,37 +133,4 @@ func (s *search) settle(ctx context.Context, nearby bool) error {
 			return failure(fmt.Sprintf("%s keeps changing", s.label(changed)))
 		}
 	}
-}
-
-// runThroughSigns rounds each sign function off and sharpens it by stages, which leads
-// to the point where the flow slides along the switch.
-func (s *search) runThroughSigns(ctx context.Context, nearby bool) error {
-	hasSign := false
-	var tapes []*graph.Tape
-	for _, e := range slices.Concat(s.signals, s.states) {
-		if !e.v.Mode {
-			tapes = append(tapes, e.tapes...)
-			graph.Walk(bind.Definitions(e.v), func(n *graph.Node) { hasSign = hasSign || n.Op == graph.Sign })
-		}
-	}
-	if !hasSign {
-		return s.run(ctx, nearby)
-	}
-	smooth := func(width float64) {
-		for _, tape := range tapes {
-			tape.Smoothing = width
-		}
-	}
-	defer smooth(0)
-	var err error
-	for width := 1.0; width > 1e-13 && err == nil; width /= 10 {
-		smooth(width)
-		err, nearby = s.run(ctx, nearby), true
-	}
-	if _, failed := errors.AsType[failure](err); failed {
-		// Rounding off may be what spoilt an equilibrium away from the switch.
-		smooth(0)
-		return s.run(ctx, false)
-	}
-	return err
 }

@@ -127,8 +127,9 @@ func (m *Model) label(k int) string {
 }
 
 // complete fills in the signals of x from its states.
-func (m *Model) complete(x []float64) {
-	read := m.reader(x)
+func (m *Model) complete(x []float64) { m.completeBy(x, m.reader(x)) }
+
+func (m *Model) completeBy(x []float64, read graph.Reader) {
 	for _, e := range m.signals {
 		index := m.index[e.v.ID]
 		if e.v.Def != nil {

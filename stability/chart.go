@@ -8,6 +8,7 @@ import (
 	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/internal/shard"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -70,6 +71,12 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 	if err := family.settle(ctx); err != nil {
 		return nil, err
 	}
+	part, progress, err := shard.Current(ctx)
+	if err != nil {
+		return nil, err
+	} else if part != nil {
+		settings.Progress = progress
+	}
 	chart := &ChartReport{X: family.vary[0], Y: family.vary[1]}
 	member := family.warmMembers()
 	plane, err := region.Map(ctx, func(ctx context.Context, x, y float64) (region.Member, error) {
@@ -89,20 +96,27 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 		}
 		chart.Edge = append(chart.Edge, line)
 	}
-	if settings.Simulate == nil {
-		err = undecidedThroughout(plane.Points)
-	} else {
+	if settings.Simulate != nil {
 		grid := &chart.Simulated
 		grid.X = chart.X.span().Values(cmp.Or(settings.SimulatedGrid[0], min(21, len(plane.X))))
 		grid.Y = chart.Y.span().Values(cmp.Or(settings.SimulatedGrid[1], min(21, len(plane.Y))))
 		grid.Samples = make([]Sample, len(grid.X)*len(grid.Y))
 		err = region.Each(ctx, plane.Workers, len(grid.Samples), region.Stage(settings.Progress, linearShare, 1), func(k int) {
-			verdict := family.disturb(ctx, *settings.Simulate, grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)])
+			if part != nil && !part.Owns(k) {
+				return
+			}
+			verdict := shard.Keep(ctx, func() Verdict {
+				return family.disturb(ctx, *settings.Simulate, grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)])
+			}, "simulated", k)
 			grid.Samples[k] = Sample{Verdict: verdict, Rate: math.NaN(), Frequency: math.NaN()}
 		})
+	} else if part == nil {
+		err = undecidedThroughout(plane.Points)
 	}
 	if err != nil {
 		return nil, err
+	} else if part != nil {
+		return nil, shard.ErrPartial
 	}
 	return chart, nil
 }

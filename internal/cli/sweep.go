@@ -24,6 +24,7 @@ func newSweepCommand() *cobra.Command {
 			return input.Errorf("there is no sweep %q%s", args[0], input.Suggest(args[0], kinds))
 		},
 	}
-	cmd.AddCommand(newSweepMatricesCommand(), newSweepNetworksCommand(), newSweepScenarioCommand())
+	cmd.AddCommand(shardable(newSweepMatricesCommand()), shardable(newSweepNetworksCommand()), shardable(newSweepScenarioCommand()))
+	cmd.AddCommand(newSweepMergeCommand(), newSweepResumeCommand())
 	return cmd
 }

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/shard"
 )
 
 const (
@@ -53,10 +55,15 @@ type planeSearch struct {
 	lattice [2][]float64
 	points  map[node]Point
 	workers int
+	// The edge is traced in the cells from lattice row band[0] up to band[1].
+	band [2]int
 }
 
 // Map judges a family on a grid and traces the edge of its unstable region. With a size of 0, the
 // number of grid lines follows from their cost.
+//
+// A shard maps only its band of rows. A merge takes the same course as a single machine, and so
+// itself judges what no shard came upon: a tongue that enters a band between two of its points.
 func Map(ctx context.Context, family Family2, spans [2]Range, size [2]int, progress func(float64)) (*Plane, error) {
 	s := &planeSearch{ctx: ctx, family: family, spans: spans, points: map[node]Point{}}
 	work, terms := 1.0, 0
@@ -77,6 +84,13 @@ func Map(ctx context.Context, family Family2, spans [2]Range, size [2]int, progr
 			s.lattice[axis] = append(s.lattice[axis], value)
 		}
 	}
+	if part, _, _ := shard.Current(ctx); part != nil {
+		from, to := part.Band(len(onGrid[1]) - 1)
+		if onGrid[1] = onGrid[1][from : to+1]; from == to {
+			return &Plane{X: grid[0], Y: grid[1], Workers: s.workers}, nil
+		}
+	}
+	s.band = [2]int{onGrid[1][0], onGrid[1][len(onGrid[1])-1]}
 	var nodes []node
 	for _, j := range onGrid[1] {
 		for _, i := range onGrid[0] {
@@ -91,7 +105,7 @@ func Map(ctx context.Context, family Family2, spans [2]Range, size [2]int, progr
 	for k, n := range nodes {
 		plane.Points = append(plane.Points, s.points[n])
 		for axis, next := range [2]int{k + 1, k + len(plane.X)} {
-			if n[axis] < len(s.lattice[axis])-1 && parted(s.points[n], s.points[nodes[next]]) {
+			if n[axis] < len(s.lattice[axis])-1 && next < len(nodes) && parted(s.points[n], s.points[nodes[next]]) {
 				for at := n; at != nodes[next]; at[axis]++ {
 					seeds = append(seeds, s.cellsBeside(link{at, axis})...)
 				}
@@ -116,7 +130,9 @@ func (s *planeSearch) along(axis int, fixed float64) Family {
 func (s *planeSearch) judge(nodes []node, cheap float64, progress func(float64)) error {
 	points := make([]Point, len(nodes))
 	err := Each(s.ctx, s.workers, len(nodes), progress, func(k int) {
-		points[k] = probe(s.ctx, s.along(0, s.lattice[1][nodes[k][1]]), s.lattice[0][nodes[k][0]], cheap, noGuess)
+		points[k] = keepPoint(s.ctx, nodes[k], func() Point {
+			return probe(s.ctx, s.along(0, s.lattice[1][nodes[k][1]]), s.lattice[0][nodes[k][0]], cheap, noGuess)
+		})
 	})
 	for k, n := range nodes {
 		s.points[n] = points[k]
@@ -145,7 +161,7 @@ func (s *planeSearch) trace(wave []node, progress func(float64)) ([][][2]float64
 	for len(wave) > 0 {
 		var cells, unknown []node
 		for _, cell := range wave {
-			if visited[cell] {
+			if visited[cell] || cell[1] < s.band[0] || cell[1] >= s.band[1] {
 				continue
 			}
 			visited[cell], cells = true, append(cells, cell)
@@ -181,7 +197,9 @@ func (s *planeSearch) trace(wave []node, progress func(float64)) ([][][2]float64
 		return cmp.Or(len(joined[a])-len(joined[b]), slices.Compare(a.from[:], b.from[:]), a.axis-b.axis)
 	})
 	places := make([][2]float64, len(links))
-	if err := Each(s.ctx, s.workers, len(links), progress, func(k int) { places[k] = s.crossing(links[k]) }); err != nil {
+	if err := Each(s.ctx, s.workers, len(links), progress, func(k int) {
+		places[k] = shard.Keep(s.ctx, func() [2]float64 { return s.crossing(links[k]) }, "crossing", links[k].from, links[k].axis)
+	}); err != nil {
 		return nil, err
 	}
 	return chain(links, places, joined), nil

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/delaypoly"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/shard"
 	"github.com/fluidctl/fluidctl/linalg"
 )
 
@@ -94,6 +95,9 @@ func Matrices(ctx context.Context, settings MatrixSettings) (*MatrixSummary, err
 	s, err := settings.WithDefaults()
 	if err != nil {
 		return nil, err
+	}
+	if part, _, _ := shard.Current(ctx); part != nil {
+		s.Row = func(*MatrixRow) error { return nil } // the merge may ask for rows, with all their norms
 	}
 	summary, batch := NewMatrixSummary(), max(1, 4096/(s.Size*s.Size*s.Size))
 	err = run(ctx, s.First, s.Count, batch, s.sampler, func(row *MatrixRow) error {

@@ -12,6 +12,8 @@ import (
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/fluidctl/fluidctl/internal/shard"
 )
 
 // stream is the random stream of one sample at a time.
@@ -41,9 +43,17 @@ func scramble(x uint64) uint64 {
 // sampler fills in the row of sample i. The row may hold an earlier sample's, whose memory it can reuse.
 type sampler[Row any] func(ctx context.Context, i int, row *Row) error
 
-// run computes count rows from sample first on, in batches on all cores, and gives them
-// to fold in order. Each worker has a sampler of its own.
+// run gives count rows, from sample first on, to fold in order. They are computed here unless the
+// sweep is in shards.
 func run[Row any](ctx context.Context, first, count, batchSize int, newSampler func() sampler[Row], fold func(*Row) error) error {
+	return shard.Rows(ctx, count, func(skip, stride, n int, each func(*Row) error) error {
+		return compute(ctx, first+skip, stride, n, batchSize, newSampler, each)
+	}, fold)
+}
+
+// compute works out count rows, for sample first and every stride-th after it, in batches on all
+// cores. Each worker has a sampler of its own.
+func compute[Row any](ctx context.Context, first, stride, count, batchSize int, newSampler func() sampler[Row], fold func(*Row) error) error {
 	type batch struct {
 		first int
 		rows  []Row
@@ -61,7 +71,7 @@ func run[Row any](ctx context.Context, first, count, batchSize int, newSampler f
 					if err := ctx.Err(); err != nil {
 						return err
 					}
-					if err := sample(ctx, b.first+k, &b.rows[k]); err != nil {
+					if err := sample(ctx, b.first+k*stride, &b.rows[k]); err != nil {
 						return err
 					}
 				}
@@ -90,7 +100,7 @@ func run[Row any](ctx context.Context, first, count, batchSize int, newSampler f
 				}
 			}
 			folded += len(b.rows)
-			b.first, b.rows = first+sent, b.rows[:min(batchSize, count-sent)]
+			b.first, b.rows = first+sent*stride, b.rows[:min(batchSize, count-sent)]
 			if sent += len(b.rows); len(b.rows) > 0 {
 				todo <- b
 			}

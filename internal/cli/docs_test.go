@@ -14,9 +14,9 @@ import (
 )
 
 var (
-	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	shellBlock   = regexp.MustCompile("(?s)```sh\n(.*?)```")
 	fluidctlLine = regexp.MustCompile(`(?m)^\s*(?:go run \./cmd/)?(fluidctl .*)$`)
-	redirection = regexp.MustCompile(` > (\S+)$`)
+	redirection  = regexp.MustCompile(` > (\S+)$`)
 	// A YAML block that opens with "# name.yaml" is a file for the page's commands.
 	namedFile = regexp.MustCompile("(?s)```(?:yaml|csv)\n(# (\\S+\\.(?:yaml|csv))\n.*?)```")
 )

@@ -47,7 +47,7 @@ func newModelsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "models [NAME | FILE.ode]",
 		Short: "List the built-in models, or print one's file",
-		Long:  "List the built-in models, or print the very file that one runs from. A copy of it is the start of your own.\n" +
+		Long: "List the built-in models, or print the very file that one runs from. A copy of it is the start of your own.\n" +
 			"Given an XPPAUT file, print the model file that it translates to.",
 		Example: `  fluidctl models
   fluidctl models emkc > mine.yaml

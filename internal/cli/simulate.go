@@ -124,6 +124,9 @@ func runSimulation(cmd *cobra.Command, scenario *models.Scenario, settings model
 	if err != nil {
 		return err
 	}
+	if run.FixedStep > 0 && settings.FixedStep == 0 && settings.RelTol+settings.AbsTol > 0 {
+		fmt.Fprintln(cmd.ErrOrStderr(), "fluidctl: this network switches too often for error control, so the tolerances do not apply; --fixed-step sets the accuracy")
+	}
 	for _, table := range tables {
 		if err := table.commit(table.path); err != nil {
 			return err
@@ -205,12 +208,13 @@ type runJSON struct {
 	Steps        int       `json:"steps"`
 	Evaluations  int       `json:"evaluations"`
 	Methods      []string  `json:"methods"`
+	FixedStep    float64   `json:"fixed_step,omitempty"`
 }
 
 func newRunJSON(run *models.Run) *runJSON {
 	j := &runJSON{
 		Time: number(run.Time), Final: stateJSON(run.Final), Fairness: number(run.Fairness), SettlingTime: number(run.SettlingTime),
-		Steps: run.Steps, Evaluations: run.Evaluations, Methods: run.Methods,
+		Steps: run.Steps, Evaluations: run.Evaluations, Methods: run.Methods, FixedStep: run.FixedStep,
 	}
 	for _, link := range run.Links {
 		j.Utilization, j.Loss = append(j.Utilization, link.Utilization), append(j.Loss, link.Loss)

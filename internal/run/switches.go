@@ -12,7 +12,7 @@ import (
 const (
 	// mostLocated is the number of switches in a network up to which each crossing is
 	// located. Every crossing costs a step of the whole network.
-	mostLocated = 64
+	mostLocated = 32
 	// mostJumpWork bounds the listed jumps times the states, for the same reason.
 	mostJumpWork = 2e8
 	mostEchoes   = 20_000

@@ -12,13 +12,9 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"path/filepath"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
-
-	"golang.org/x/sys/cpu"
 
 	"github.com/fluidctl/fluidctl/internal/input"
 )
@@ -41,21 +37,6 @@ type Job struct {
 	Program string `json:"program"`
 	// Folder is where relative paths start. It alone may differ among the shards of one sweep.
 	Folder string `json:"folder,omitempty"`
-}
-
-// Program names this build and its arithmetic, either of which can change a result's last digits.
-func Program() string {
-	version, arithmetic := "unknown", runtime.GOARCH
-	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
-		arithmetic += "+fma"
-	}
-	if info, ok := debug.ReadBuildInfo(); ok {
-		version = info.Main.Version
-		if slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool { return s.Key == "-tags" && strings.Contains(s.Value, "noasm") }) {
-			arithmetic += "+noasm"
-		}
-	}
-	return version + " " + arithmetic
 }
 
 // ID is a short name that differs from one sweep to another.

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/atomicfile"
 	"github.com/fluidctl/fluidctl/internal/input"
@@ -34,7 +35,7 @@ func (a *Array) submit(ctx context.Context, tasks []int) (job, error) {
 	}
 	// The last of an option wins: the user's override the defaults, and not the array.
 	arguments := slices.Concat(
-		[]string{"--job-name=fluidctl", "--chdir=" + a.Folder, "--output=%a.log", "--open-mode=append"},
+		[]string{"--job-name=fluidctl", "--output=" + logPattern(a.Folder), "--open-mode=append"},
 		a.Options.arguments,
 		[]string{"--parsable", "--array=" + shard.Ranges(tasks) + a.Options.throttle, path, a.Program, a.Folder, strconv.Itoa(len(a.Shards))})
 	// An interruption waits for the job's number, which is needed to cancel it.
@@ -45,6 +46,14 @@ func (a *Array) submit(ctx context.Context, tasks []int) (job, error) {
 	j, err := parseSubmission(output)
 	j.Tasks = tasks
 	return j, err
+}
+
+// logPattern names each task's log. Slurm expands % in a path, and has no way to keep a backslash.
+func logPattern(folder string) string {
+	if strings.Contains(folder, `\`) {
+		return os.DevNull
+	}
+	return filepath.Join(strings.ReplaceAll(folder, "%", "%%"), "%a.log")
 }
 
 const recordVersion = 1

@@ -27,7 +27,14 @@ func (l curve) measure(f *frame) {
 
 func (l curve) draw(c canvas.Canvas, f *frame) {
 	pieces, alone := f.trace(l.x, l.y)
-	c.Stroke(l.pen, pieces...)
+	// A line that crosses the frame many times is drawn finer, or it would be a blot.
+	crossings := 0.0
+	for _, piece := range pieces {
+		crossings += canvas.Length(piece) / (f.box.Width() + f.box.Height())
+	}
+	pen := l.pen
+	pen.Width *= min(max(math.Sqrt(6/crossings), 0.35), 1)
+	c.Stroke(pen, pieces...)
 	c.Dots(l.pen.Color, l.pen.Width, alone...)
 	if l.arrows {
 		c.Fill(l.pen.Color, f.directionArrows(pieces)...)
@@ -119,7 +126,10 @@ func (a area) draw(c canvas.Canvas, f *frame) {
 	finish := func() {
 		lower, upper = envelope(lower, 1), envelope(upper, -1)
 		slices.Reverse(upper)
-		c.Fill(a.paint, f.box.ClipPolygon(append(canvas.Simplify(lower), canvas.Simplify(upper)...))...)
+		lower, upper = canvas.Simplify(lower), canvas.Simplify(upper)
+		c.Fill(a.paint, f.box.ClipPolygon(slices.Concat(lower, upper))...)
+		// A narrow peak has no area to show it.
+		c.Stroke(canvas.Pen{Color: translucent(a.paint, 0.4), Width: 0.4}, slices.Concat(f.box.ClipLine(lower), f.box.ClipLine(upper))...)
 		lower, upper = nil, nil
 	}
 	for i, x := range a.x {

@@ -2,6 +2,7 @@ package plots
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/canvas"
 )
@@ -102,6 +103,12 @@ func (p *page) placeRows(width, height float64) float64 {
 	first := p.frames[0].box
 	span := width - margin - first.Left
 	p.titleLines = canvas.Wrap(p.title, titleSize, span, 3)
+	// Lines of like length read better than one word left over.
+	if whole := canvas.Width(p.title, titleSize); len(p.titleLines) == 2 {
+		if even := canvas.Wrap(p.title, titleSize, min(span, 0.62*whole), 3); len(even) == 2 && strings.Join(even, " ") == p.title {
+			p.titleLines = even
+		}
+	}
 	top := p.titleBottom()
 
 	rows := [][]*frame{p.frames}

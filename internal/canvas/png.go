@@ -47,8 +47,24 @@ func (r *raster) Stroke(pen Pen, lines ...[]Point) {
 	}
 	r.image.SetColor(pen.Color)
 	r.image.SetLineWidth(vg.Length(pen.Width))
-	r.image.SetLineDash(dashes, 0)
-	r.image.Stroke(r.path(lines))
+	// The rasteriser's cost grows with the square of the edges that cross one row
+	// of pixels, so a dense line goes in stretches that share a segment.
+	for _, line := range lines {
+		stretch := len(line)
+		if stretch > 16 && Length(line) > 4*r.height {
+			stretch = 16
+		}
+		travelled := 0.0
+		for start := 0; ; start += stretch - 2 {
+			end := min(start+stretch, len(line))
+			r.image.SetLineDash(dashes, vg.Length(travelled))
+			r.image.Stroke(r.path([][]Point{line[start:end]}))
+			if end == len(line) {
+				break
+			}
+			travelled += Length(line[start : end-1])
+		}
+	}
 }
 
 func (r *raster) Fill(paint color.NRGBA, polygons ...[]Point) {

@@ -22,7 +22,7 @@ type phaseFlags struct {
 	from       []string
 	grid       int
 	ranges     [2]string
-	varyUnit   models.Unit
+	varied     varied
 }
 
 func newPhaseCommand() *cobra.Command {
@@ -96,7 +96,7 @@ func (f *phaseFlags) readRanges(scenario *models.Scenario, settings *portrait.Se
 	if v.isRange {
 		v.values = region.Range{Low: v.values[0], High: v.values[1], Whole: v.whole}.Values(count)
 	}
-	settings.Vary, f.varyUnit = &portrait.Range{Name: v.name, Values: v.values}, v.unit
+	settings.Vary, f.varied = &portrait.Range{Name: v.name, Values: v.values}, v
 	return nil
 }
 
@@ -127,6 +127,10 @@ func (f *phaseFlags) run(cmd *cobra.Command, scenario *models.Scenario, settings
 	if err != nil {
 		return err
 	}
+	heading, err := variedHeading(scenario, f.varied)
+	if err != nil {
+		return err
+	}
 	var finish func()
 	settings.Run.Progress, finish = startProgress(cmd, "simulating")
 	p, err := portrait.Compute(cmd.Context(), scenario, settings)
@@ -134,7 +138,7 @@ func (f *phaseFlags) run(cmd *cobra.Command, scenario *models.Scenario, settings
 	if err != nil {
 		return err
 	}
-	figure := phaseFigure(d, p, settings.Vary, f.varyUnit)
+	figure := phaseFigure(d, p, settings.Vary, f.varied.unit)
 	for i, axis := range []*plots.Axis{&figure.X, &figure.Y} {
 		if f.ranges[i] == "" {
 			continue
@@ -150,7 +154,7 @@ func (f *phaseFlags) run(cmd *cobra.Command, scenario *models.Scenario, settings
 		axis.Min, axis.Max = ends[0], ends[1]
 	}
 	return out.write(cmd, result{
-		summary: func(w io.Writer) { printPortrait(w, d, p, settings.Vary, len(out.files) == 0) },
+		summary: func(w io.Writer) { printPortrait(w, d, heading, p, settings.Vary, len(out.files) == 0) },
 		json:    newPortraitJSON(p, settings.Vary),
 		csv:     func(table *csvWriter) error { writePortrait(table, p, settings.Vary); return nil },
 		figure:  func() (plots.Figure, error) { return figure, nil },
@@ -216,8 +220,8 @@ func newPortraitJSON(p *portrait.Portrait, vary *portrait.Range) portraitJSON {
 	return j
 }
 
-func printPortrait(w io.Writer, d display, p *portrait.Portrait, vary *portrait.Range, hint bool) {
-	fmt.Fprintf(w, "%s\n\nPhase portrait of %s against %s\n", d.heading(), p.Axes[1].Name(), p.Axes[0].Name())
+func printPortrait(w io.Writer, d display, heading string, p *portrait.Portrait, vary *portrait.Range, hint bool) {
+	fmt.Fprintf(w, "%s\n\nPhase portrait of %s against %s\n", heading, p.Axes[1].Name(), p.Axes[0].Name())
 	fmt.Fprintf(w, "  %s\n", describePortrait(d, p, vary))
 	for _, point := range p.Equilibria[:min(len(p.Equilibria), mostShownItems)] {
 		fmt.Fprintf(w, "  Equilibrium: %s = %s, %s = %s.\n", p.Axes[0].Name(), d.value(p.Axes[0].Kind, point[0]), p.Axes[1].Name(), d.value(p.Axes[1].Kind, point[1]))

@@ -20,6 +20,12 @@ func (r *reportWriter) verdict() {
 	if c.Spectrum != nil && c.Equilibrium.Caveat != "" {
 		r.page.Reasons = append(r.page.Reasons, fmt.Sprintf("The linearisation is %s, but it does not decide: %s.", c.Spectrum.Verdict, c.Equilibrium.Caveat))
 	}
+	stops := func(flow models.Flow) bool { return !math.IsInf(flow.Stop, 1) }
+	if time := r.ranges.time; time != nil {
+		r.page.Reasons = append(r.page.Reasons, fmt.Sprintf("The analysis is of the system as it stands at t = %s.", r.duration(*time)))
+	} else if len(r.files.Changes) > 0 || slices.ContainsFunc(r.network.Flows, stops) {
+		r.page.Reasons = append(r.page.Reasons, "The analysis is of the flows that never stop, with the settings that hold in the end.")
+	}
 	if c.Basis != "" {
 		r.page.Facts = append(r.page.Facts, report.Fact{Name: "Decided by", Value: strings.Replace(string(c.Basis), "iz", "is", 1)})
 	}

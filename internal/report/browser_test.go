@@ -93,6 +93,9 @@ const surveyScript = `(() => {
 })()`
 
 func TestReportInChromium(t *testing.T) {
+	if testing.Short() {
+		t.Skip("whole reports are slow under the race detector")
+	}
 	ctx := startBrowser(t)
 	must := func(err error) {
 		t.Helper()

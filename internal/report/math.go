@@ -3,6 +3,7 @@ package report
 import (
 	"html"
 	"html/template"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -20,7 +21,12 @@ type Equation struct {
 
 // relation sets "left sign right".
 func relation(left *expr.Node, sign string, right *expr.Node) template.HTML {
-	return template.HTML(set(left) + "&nbsp;" + html.EscapeString(sign) + " " + set(right))
+	value := set(right)
+	// A definition may be a condition, whose own signs must not read as a chain with this one.
+	if right.Kind == expr.Binary && !strings.Contains("+-*/^", right.Text) {
+		value = parenthesized(value)
+	}
+	return template.HTML(set(left) + "&nbsp;" + html.EscapeString(sign) + " " + value)
 }
 
 // derivative sets "d name/dt = right".
@@ -70,6 +76,9 @@ func set(n *expr.Node) string {
 	case expr.Number:
 		return setNumber(n.Value)
 	case expr.Name:
+		if n.Text == "inf" {
+			return "∞"
+		}
 		return symbol(n.Text)
 	case expr.Call:
 		return setCall(n)
@@ -99,7 +108,7 @@ func set(n *expr.Node) string {
 		return operand(left, own) + productSign(left, right) + afterSign(operand(right, own))
 	}
 	least := own
-	if n.Text != "+" && n.Text != "-" {
+	if !slices.Contains([]string{"+", "-", "and", "or"}, n.Text) {
 		least++
 	}
 	second := operand(right, own+1)

@@ -23,7 +23,7 @@ type Equation struct {
 func relation(left *expr.Node, sign string, right *expr.Node) template.HTML {
 	value := set(right)
 	// A definition may be a condition, whose own signs must not read as a chain with this one.
-	if right.Kind == expr.Binary && !strings.Contains("+-*/^", right.Text) {
+	if right.Kind == expr.Binary && !strings.ContainsAny(right.Text, "+-*/^") {
 		value = parenthesized(value)
 	}
 	return template.HTML(set(left) + "&nbsp;" + html.EscapeString(sign) + " " + value)

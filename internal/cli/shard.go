@@ -107,7 +107,7 @@ func printFinishedShard(cmd *cobra.Command, path string, part shard.Part) {
 }
 
 func workOnShard(cmd *cobra.Command, path string, header shard.Header) error {
-	progress, finish := startProgress(cmd, "shard "+header.Part.String())
+	progress, finish := startProgress(cmd, fmt.Sprint("shard ", header.Part))
 	before, err := shard.Work(cmd.Context(), path, header, progress, silentRun(header.Job))
 	if finish(); err == nil && before > 0 {
 		fmt.Fprintf(cmd.ErrOrStderr(), "%s already held %.4g %% of its work\n", path, 100*before)

@@ -6,6 +6,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+
+	"github.com/fluidctl/fluidctl/internal/input"
 )
 
 // ErrPartial is how a sweep ends that has done one shard's part, and so has no result to show.
@@ -130,4 +132,30 @@ func Keep[T any](ctx context.Context, compute func() T, key ...any) T {
 		}
 	}
 	return value
+}
+
+// outcome is a value beside what an error shows of itself: its text and its exit status.
+type outcome[T any] struct {
+	Value            T
+	Failed, BadInput bool
+	Message          string
+}
+
+// KeepOutcome is Keep for work whose failure is a result too.
+func KeepOutcome[T any](ctx context.Context, compute func() (T, error), key ...any) (T, error) {
+	var err error
+	kept := Keep(ctx, func() (o outcome[T]) {
+		if o.Value, err = compute(); err != nil {
+			_, o.BadInput = errors.AsType[*input.Error](err)
+			o.Failed, o.Message = true, err.Error()
+		}
+		return o
+	}, key...)
+	switch {
+	case err != nil || !kept.Failed:
+		return kept.Value, err
+	case kept.BadInput:
+		return kept.Value, input.Errorf("%s", kept.Message)
+	}
+	return kept.Value, errors.New(kept.Message)
 }

@@ -52,7 +52,7 @@ func Prepare(path string, h Header) (*File, error) {
 func (f *File) mustBe(h Header) error {
 	text := f.difference(h)
 	if text == "" && f.Index != h.Index {
-		text = "it holds shard " + f.Part.String()
+		text = fmt.Sprint("it holds shard ", f.Part)
 	}
 	if text == "" {
 		return nil

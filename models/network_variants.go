@@ -10,7 +10,7 @@ import (
 // settings that were meant for the same model. A bare time keeps its length in seconds, though
 // one model be discrete and the other continuous.
 func (s *Scenario) WithModelOf(other *Scenario) (*Scenario, error) {
-	return wrap(s.spec.WithModelOf(other.spec))
+	return wrap(s.files().WithModelOf(other.files()))
 }
 
 // Schedule is what is known of a run before it starts. Times are in base units.
@@ -25,7 +25,7 @@ type Schedule struct {
 
 // Schedule works out the scenario's schedule.
 func (s *Scenario) Schedule() (*Schedule, error) {
-	system, err := bind.Bind(s.spec, bind.Options{})
+	system, err := bind.Bind(s.files(), bind.Options{})
 	if err != nil {
 		return nil, err
 	}

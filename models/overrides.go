@@ -72,13 +72,13 @@ func (s *Scenario) With(o Overrides) (*Scenario, error) {
 	if o.Flows < 0 {
 		first = cmp.Or(first, input.Errorf("--flows must be positive, not %d", o.Flows))
 	}
-	if o.Step != "" && !s.spec.Model.Discrete {
+	if o.Step != "" && !s.files().Model.Discrete {
 		first = cmp.Or(first, input.Errorf("--step is the length of a step in discrete time, but %s runs in continuous time", s.Name()))
 	}
 	if first != nil {
 		return nil, first
 	}
-	return wrap(s.spec.With(override))
+	return wrap(s.files().With(override))
 }
 
 func assignmentTo(name, flag string) spec.Assignment {
@@ -90,10 +90,10 @@ var networkSettings = map[string]Kind{"rtt": Time, "capacity": Rate, "buffer": S
 
 // KindOf returns what a name that WithValue accepts measures.
 func (s *Scenario) KindOf(name string) (Kind, error) {
-	if kind, found := networkSettings[name]; found && s.spec.Model.IsNetwork() {
+	if kind, found := networkSettings[name]; found && s.files().Model.IsNetwork() {
 		return kind, nil
 	}
-	kind, err := s.spec.ParameterKind(assignmentTo(name, ""))
+	kind, err := s.files().ParameterKind(assignmentTo(name, ""))
 	return Kind(kind), err
 }
 
@@ -105,10 +105,10 @@ func (s *Scenario) WithValue(name string, value float64) (*Scenario, error) {
 	}
 	var override spec.Override
 	formula := spec.Literal(units.Value{Number: value}, input.Place{})
-	if _, found := networkSettings[name]; !found || !s.spec.Model.IsNetwork() {
+	if _, found := networkSettings[name]; !found || !s.files().Model.IsNetwork() {
 		assignment := assignmentTo(name, "")
 		assignment.Formula = formula
-		return wrap(s.spec.With(spec.Override{Parameters: spec.Assignments{assignment}}))
+		return wrap(s.files().With(spec.Override{Parameters: spec.Assignments{assignment}}))
 	}
 	if err := formula.Within(name, spec.Positive); err != nil {
 		return nil, err
@@ -126,7 +126,7 @@ func (s *Scenario) WithValue(name string, value float64) (*Scenario, error) {
 		}
 		override.Network.Flows = int(value)
 	}
-	return wrap(s.spec.With(override))
+	return wrap(s.files().With(override))
 }
 
 // ParseValue reads a value, with or without a unit, for a name that WithValue accepts.
@@ -144,5 +144,5 @@ func (s *Scenario) ParseQuantity(what, text string, kind Kind) (float64, error) 
 	if err != nil {
 		return 0, err
 	}
-	return s.spec.Scale().Base(formula.Value), nil
+	return s.files().Scale().Base(formula.Value), nil
 }

@@ -24,9 +24,9 @@ type InputError = input.Error
 
 // Scenario is a model with its parameters and, in network form, its links and flows.
 // It never changes, and is safe for concurrent use.
-type Scenario struct {
-	spec *spec.Scenario
-}
+type Scenario spec.Handle
+
+func (s *Scenario) files() *spec.Scenario { return (*spec.Handle)(s).Scenario() }
 
 // Builtins lists the names of the built-in models.
 func Builtins() []string { return library().Names() }
@@ -45,11 +45,11 @@ func wrap(s *spec.Scenario, err error) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Scenario{s}, nil
+	return (*Scenario)(spec.NewHandle(s)), nil
 }
 
 // Name is that of the scenario's file, or of the model where there is none.
-func (s *Scenario) Name() string { return s.spec.Name }
+func (s *Scenario) Name() string { return s.files().Name }
 
 // Model describes a model file.
 type Model struct {
@@ -70,12 +70,12 @@ type Parameter struct {
 
 // Model describes the scenario's own model.
 func (s *Scenario) Model() Model {
-	m := s.spec.Model
+	m := s.files().Model
 	described := Model{Name: m.Name, About: m.About, Source: m.Source, Text: m.Text, Discrete: m.Discrete, Network: m.IsNetwork()}
 	for _, p := range m.Parameters {
 		value := p.Formula
-		for _, list := range []spec.Assignments{s.spec.Parameters, s.spec.ForcedParameters} {
-			if set := s.spec.Setting(list, m, p.Name); set != nil {
+		for _, list := range []spec.Assignments{s.files().Parameters, s.files().ForcedParameters} {
+			if set := s.files().Setting(list, m, p.Name); set != nil {
 				value = set
 			}
 		}
@@ -105,7 +105,7 @@ type Flow struct {
 
 // Network works out the scenario's links and flows.
 func (s *Scenario) Network() (*Network, error) {
-	system, err := bind.Bind(s.spec, bind.Options{})
+	system, err := bind.Bind(s.files(), bind.Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -147,17 +147,17 @@ type Unit struct {
 
 // Unit returns the unit in which the user wrote quantities of a kind, or else the base unit.
 func (s *Scenario) Unit(kind Kind) Unit {
-	if written := s.spec.Unit(units.Kind(kind)); kind != "" && written.Symbol != "" {
-		return Unit{written.Symbol, s.spec.Scale().Factor(written)}
+	if written := s.files().Unit(units.Kind(kind)); kind != "" && written.Symbol != "" {
+		return Unit{written.Symbol, s.files().Scale().Factor(written)}
 	}
 	switch {
-	case kind == Time && s.spec.Model.Discrete:
+	case kind == Time && s.files().Model.Discrete:
 		return Unit{"steps", 1}
-	case kind == Time && !s.spec.Model.IsNetwork():
+	case kind == Time && !s.files().Model.IsNetwork():
 		return Unit{"", 1}
 	}
 	return Unit{map[Kind]string{Time: "s", Rate: "pkt/s", Size: "pkt"}[kind], 1}
 }
 
 // Step is the length of a discrete model's step in seconds, and 0 in continuous time.
-func (s *Scenario) Step() float64 { return s.spec.Scale().Step }
+func (s *Scenario) Step() float64 { return s.files().Scale().Step }

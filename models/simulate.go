@@ -78,7 +78,7 @@ const maxSamples = 1e9
 // Simulate computes the scenario's trajectory. If it fails on the way, the error is a
 // *dde.Error, the Run tells how far it got, and the observers have had that much.
 func (s *Scenario) Simulate(ctx context.Context, settings SimulateSettings) (*Run, error) {
-	return simulate(ctx, s.spec, bind.Options{}, settings)
+	return simulate(ctx, s.files(), bind.Options{}, settings)
 }
 
 func simulate(ctx context.Context, scenario *spec.Scenario, options bind.Options, settings SimulateSettings) (*Run, error) {

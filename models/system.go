@@ -32,7 +32,7 @@ func (s *Scenario) System(settings SystemSettings) (*System, error) {
 		}
 		settings.Time = new(*settings.Time)
 	}
-	frozen, err := bind.Freeze(s.spec, settings.Time, expr.CanonicalName(settings.Expose))
+	frozen, err := bind.Freeze(s.files(), settings.Time, expr.CanonicalName(settings.Expose))
 	if err != nil {
 		return nil, err
 	}

@@ -95,3 +95,26 @@ func TestEveryBuiltinAndExampleRuns(t *testing.T) {
 	}
 	runAsScripts(t, commands, nil)
 }
+
+func TestLinksInTheManual(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	linked := map[string]bool{}
+	for _, page := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, link := range regexp.MustCompile(`\]\(([\w./-]+\.[a-z]+)[)#]`).FindAllStringSubmatch(string(text), -1) {
+			target := filepath.Join(filepath.Dir(page), link[1])
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s links to %s, which does not exist", page, link[1])
+			}
+			linked[target] = true
+		}
+	}
+	for _, page := range pages {
+		if !linked[page] {
+			t.Errorf("nothing links to %s", page)
+		}
+	}
+}

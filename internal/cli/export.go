@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/atomicfile"
-	"github.com/fluidctl/fluidctl/internal/bind"
 	"github.com/fluidctl/fluidctl/internal/ns2"
 	"github.com/fluidctl/fluidctl/models"
 )
@@ -31,20 +30,7 @@ func (f *ns2Flags) script(cmd *cobra.Command, scenario *models.Scenario) (*ns2.S
 	if err != nil {
 		return nil, err
 	}
-	network, err := scenario.Network()
-	if err != nil {
-		return nil, err
-	}
-	// A system leads to the scenario's files. It needs a time at which some flow sends.
-	sending := 0.0
-	if len(network.Flows) > 0 {
-		sending = network.Flows[0].Start
-	}
-	system, err := scenario.System(models.SystemSettings{Time: &sending})
-	if err != nil {
-		return nil, err
-	}
-	script, err := ns2.Write((*bind.Frozen)(system).System().Scenario, ns2.Settings{Until: settings.Until, Every: every, Seed: f.seed})
+	script, err := ns2.Write(scenarioSpec(scenario), ns2.Settings{Until: settings.Until, Every: every, Seed: f.seed})
 	if err != nil {
 		return nil, err
 	}

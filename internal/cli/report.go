@@ -11,6 +11,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/report"
 	"github.com/fluidctl/fluidctl/internal/spec"
@@ -75,11 +77,9 @@ func newReportCommand() *cobra.Command {
 
 func (r *reportWriter) gather() (err error) {
 	scenario := r.ranges.scenario
-	if r.files, err = scenarioSpec(scenario); err != nil {
-		return err
-	}
+	r.files = scenarioSpec(scenario)
 	// A wrong --time or --at is the user's to put right, and no gap in the page.
-	if _, err := scenario.System(models.SystemSettings{Time: cmp.Or(r.ranges.time, new(0.0)), Expose: r.loop.at}); err != nil {
+	if _, err := bind.Bind(r.files, bind.Options{Frozen: r.ranges.time != nil, Time: r.ranges.time, Expose: expr.CanonicalName(r.loop.at)}); err != nil {
 		return err
 	}
 	if r.check, r.display, err = checkTarget(r.cmd, r.loop.target, scenario); err != nil {

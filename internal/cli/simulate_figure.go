@@ -49,15 +49,6 @@ type memberGroup struct {
 
 func newTimeSeries(d display) *timeSeries { return &timeSeries{display: d} }
 
-// scenarioSpec returns the files' content behind a scenario.
-func scenarioSpec(scenario *models.Scenario) (*spec.Scenario, error) {
-	system, err := scenario.System(models.SystemSettings{Time: new(0.0)})
-	if err != nil {
-		return nil, err
-	}
-	return (*bind.Frozen)(system).System().Scenario, nil
-}
-
 func (s *timeSeries) add(t float64, state models.State) error {
 	if s.system == nil {
 		if err := s.plan(state); err != nil {
@@ -109,11 +100,8 @@ func (s *timeSeries) shownValues(t float64, track *track, state models.State) []
 func (t *track) is(name string, level models.Level) bool { return t.Name == name && t.Level == level }
 
 // plan chooses the panels: rates, what else flows have, what links have, and utilisation.
-func (s *timeSeries) plan(state models.State) error {
-	files, err := scenarioSpec(s.display.scenario)
-	if err != nil {
-		return err
-	}
+func (s *timeSeries) plan(state models.State) (err error) {
+	files := scenarioSpec(s.display.scenario)
 	if s.system, err = bind.Bind(files, bind.Options{}); err != nil {
 		return err
 	}

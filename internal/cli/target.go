@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -74,6 +75,11 @@ func readTarget(cmd *cobra.Command, name string) (*models.Scenario, error) {
 		return nil, err
 	}
 	return models.Parse("stdin", content)
+}
+
+// scenarioSpec returns the files' content behind a scenario.
+func scenarioSpec(scenario *models.Scenario) *spec.Scenario {
+	return (*spec.Handle)(scenario).Scenario()
 }
 
 // frozenAt returns --time in the scenario's base units, or nil.

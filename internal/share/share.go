@@ -3,49 +3,37 @@
 package share
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/fluidctl/fluidctl/fairness"
 	"github.com/fluidctl/fluidctl/internal/bind"
 	"github.com/fluidctl/fluidctl/internal/graph"
 )
 
-// Class is a number of flows on one route.
-type Class struct {
-	Route []int
-	Count int
-}
-
-// MaxMin returns each class's max-min fair rate per flow, or NaN for a class
-// without flows. All rates rise together, and those on a link that fills stop there.
-func MaxMin(capacities []float64, classes []Class) []float64 {
-	rates := slices.Repeat([]float64{math.NaN()}, len(classes))
-	spare, rising := slices.Clone(capacities), make([]int, len(capacities))
-	for _, class := range classes {
-		for _, link := range class.Route {
-			rising[link] += class.Count
+// groupRates returns the max-min fair rate of a flow of each group at a time, or NaN for a group that is not sending.
+func groupRates(system *bind.System, capacities []float64, t float64) []float64 {
+	groups := system.Scenario.Flows
+	counts, rates := make([]float64, len(groups)), slices.Repeat([]float64{math.NaN()}, len(groups))
+	for _, flow := range system.Flows {
+		if flow.Start <= t && t < flow.Stop {
+			counts[flow.Group]++
 		}
 	}
-	for {
-		full, level := -1, math.Inf(1)
-		for link, count := range rising {
-			if count > 0 && spare[link]/float64(count) < level {
-				full, level = link, spare[link]/float64(count)
-			}
-		}
-		if full < 0 {
-			return rates
-		}
-		for i, class := range classes {
-			if class.Count > 0 && math.IsNaN(rates[i]) && slices.Contains(class.Route, full) {
-				rates[i] = level
-				for _, link := range class.Route {
-					spare[link] -= level * float64(class.Count)
-					rising[link] -= class.Count
-				}
-			}
+	// A group is one flow with the weight of all its members.
+	problem, sending := fairness.Problem{Capacities: capacities}, []int{}
+	for group, count := range counts {
+		if count > 0 {
+			problem.Flows, sending = append(problem.Flows, fairness.Flow{Route: groups[group].Route, Weight: count}), append(sending, group)
 		}
 	}
+	if fair, err := fairness.MaxMin(context.Background(), problem); err == nil {
+		for i, group := range sending {
+			rates[group] = fair.Rates[i] / counts[group]
+		}
+	}
+	return rates
 }
 
 // Capacities returns a function that gives every link's capacity at a time.
@@ -90,13 +78,7 @@ func Levels(system *bind.System, end float64) []Level {
 	groups, capacities := system.Scenario.Flows, Capacities(system)
 	byGroup := make([][]float64, len(groups))
 	for _, t := range times {
-		classes := make([]Class, len(groups))
-		for _, flow := range system.Flows {
-			if flow.Start <= t && t < flow.Stop {
-				classes[flow.Group] = Class{groups[flow.Group].Route, classes[flow.Group].Count + 1}
-			}
-		}
-		for group, rate := range MaxMin(capacities(t), classes) {
+		for group, rate := range groupRates(system, capacities(t), t) {
 			byGroup[group] = append(byGroup[group], rate)
 		}
 	}

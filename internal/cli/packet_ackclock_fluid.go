@@ -63,11 +63,14 @@ func (j *ackClockJob) fluidScenario() (*models.Scenario, error) {
 	if scenario, err = scenario.With(overrides); err != nil {
 		return nil, err
 	}
+	// The model starts as the packets do, in whichever of these states it has.
 	first := j.steps[0].window
-	if started, err := scenario.With(models.Overrides{History: map[string]string{"w": text(first)}}); err == nil {
-		return started, nil
+	for name, value := range map[string]float64{"w": first, "x": first / j.rtt, "queue": 0} {
+		if started, err := scenario.With(models.Overrides{History: map[string]string{name: text(value)}}); err == nil {
+			scenario = started
+		}
 	}
-	return scenario.With(models.Overrides{History: map[string]string{"x": text(first / j.rtt)}})
+	return scenario, nil
 }
 
 func (j *ackClockJob) runFluid(ctx context.Context) (*fluidTrack, error) {

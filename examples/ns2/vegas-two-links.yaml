@@ -1,7 +1,7 @@
 about: Vegas shares two links in proportional fairness
 model: vegas
 until: 80 s
-parameters: {alpha: 10}
+parameters: {alpha: 5}
 links:
   - {name: a, capacity: 10 Mb/s}
   - {name: b, capacity: 10 Mb/s}

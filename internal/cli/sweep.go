@@ -26,5 +26,6 @@ func newSweepCommand() *cobra.Command {
 	}
 	cmd.AddCommand(shardable(newSweepMatricesCommand()), shardable(newSweepNetworksCommand()), shardable(newSweepScenarioCommand()))
 	cmd.AddCommand(newSweepMergeCommand(), newSweepResumeCommand())
+	cmd.AddCommand(newSweepBifurcationCommand())
 	return cmd
 }

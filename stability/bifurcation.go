@@ -1,0 +1,94 @@
+package stability
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/models"
+)
+
+// BifurcationSettings tune Bifurcation.
+type BifurcationSettings struct {
+	Vary Variation
+	// Samples is the number of values. The default is 41.
+	Samples int
+	// Time and Patience are as in CheckSettings.
+	Time     *float64
+	Patience float64
+	// Progress, if set, is called with the fraction done, from any goroutine.
+	Progress func(fraction float64)
+}
+
+// BifurcationPoint is what a scenario does in the long run at one value.
+type BifurcationPoint struct {
+	Value float64
+	// Verdict and Reason are those of Check.
+	Verdict Verdict
+	Reason  string
+	// Equilibrium is nil where Kind is NoEquilibrium.
+	Kind        EquilibriumKind
+	Equilibrium models.State
+	// Cycle is the one that a disturbance leads to or, beside a Stable equilibrium, that the
+	// model's own history does. It is nil if none was found.
+	Cycle *Cycle
+}
+
+// BifurcationDiagram holds the equilibria and cycles of a scenario along one range.
+type BifurcationDiagram struct {
+	Vary   Variation          // as it was used
+	Points []BifurcationPoint // ascending
+}
+
+const mostBifurcationSamples = 10_000
+
+// Bifurcation finds the equilibrium and the cycle at evenly spaced values, on all cores. Each value is
+// simulated afresh, so the cycles are those that attract; unstable ones do not show.
+func Bifurcation(ctx context.Context, scenario *models.Scenario, settings BifurcationSettings) (*BifurcationDiagram, error) {
+	samples := cmp.Or(settings.Samples, 41)
+	if samples < 2 || samples > mostBifurcationSamples {
+		return nil, input.Errorf("the number of samples must be from 2 to %d, not %d", mostBifurcationSamples, samples)
+	}
+	family := scenarioFamily{scenario, settings.Time, []Variation{settings.Vary}}
+	if err := family.settle(ctx); err != nil {
+		return nil, err
+	}
+	vary := family.vary[0]
+	values := vary.span().Values(samples)
+	points, errs := make([]BifurcationPoint, len(values)), make([]error, len(values))
+	check := CheckSettings{Time: settings.Time, SkipIndependence: true, Explore: true, Patience: settings.Patience}
+	err := region.Each(ctx, runtime.GOMAXPROCS(0), len(values), settings.Progress, func(i int) {
+		points[i], errs[i] = bifurcationPoint(ctx, scenario, vary.Name, values[i], check)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Contains(errs, nil) {
+		return nil, fmt.Errorf("no value could be analysed: %w", errs[0])
+	}
+	return &BifurcationDiagram{vary, points}, nil
+}
+
+// bifurcationPoint returns an Inconclusive point beside its error, so that one bad value leaves only a gap.
+func bifurcationPoint(ctx context.Context, scenario *models.Scenario, name string, value float64, settings CheckSettings) (BifurcationPoint, error) {
+	var report *Report
+	scenario, err := scenario.WithValue(name, value)
+	if err == nil {
+		report, err = Check(ctx, scenario, settings)
+	}
+	if err != nil {
+		return BifurcationPoint{Value: value, Verdict: Inconclusive, Reason: err.Error(), Kind: NoEquilibrium}, err
+	}
+	point := BifurcationPoint{Value: value, Verdict: report.Verdict, Reason: report.Reason, Kind: report.Equilibrium.Kind()}
+	if report.Equilibrium != nil {
+		point.Equilibrium = report.Equilibrium.State
+	}
+	if seen := cmp.Or(report.FromHistory, report.Disturbance); seen != nil {
+		point.Cycle = seen.Cycle
+	}
+	return point, nil
+}

@@ -37,6 +37,7 @@ func All() []Claim {
 		explicitRateClaims(),
 		lossBasedClaims(),
 		delayBasedClaims(),
+		packetClaims(),
 	)
 }
 

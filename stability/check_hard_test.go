@@ -176,3 +176,13 @@ func TestChaosIsNotCalledALimitCycle(t *testing.T) {
 		t.Errorf("got %+v", d)
 	}
 }
+
+// At P = 0 the quotient is 1/B, and its slope −(B + 1)/(2B), whether P is a state or a parameter.
+func TestAnEquilibriumOnARemovableSingularity(t *testing.T) {
+	const quotient = "P/((1 - P)^(-B) - 1)"
+	report := exploreText(t, "parameters: {B: 100}\n"+plainModel("P; 0.01; "+quotient+" - 1/B"))
+	wantResting(t, report, "P", 0)
+	wantDigits(t, "the root", report.Spectrum.Abscissa, -101.0/200, 1e-12)
+	wantResting(t, exploreText(t, "parameters: {B: 100, P: 0}\n"+plainModel("x; 0; "+quotient+" - x")), "x", 0.01)
+	wantResting(t, exploreText(t, "parameters: {P: 0}\n"+plainModel("B; 1; "+quotient+" - 0.25")), "B", 4)
+}

@@ -46,7 +46,7 @@ func (f frame) node(n *expr.Node) *graph.Node {
 		}
 		return f.g.Op(graph.Neg, f.node(n.Args[0]))
 	case expr.Binary:
-		return f.binary(n.Text, f.node(n.Args[0]), f.node(n.Args[1]))
+		return f.withLimit(n, f.binary(n.Text, f.node(n.Args[0]), f.node(n.Args[1])))
 	case expr.Call:
 		if f.model.IsFunction(n.Text) {
 			return f.call(n)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/internal/shard"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -57,15 +58,27 @@ func Bifurcation(ctx context.Context, scenario *models.Scenario, settings Bifurc
 	if err := family.settle(ctx); err != nil {
 		return nil, err
 	}
+	part, progress, err := shard.Current(ctx)
+	if err != nil {
+		return nil, err
+	} else if part != nil {
+		settings.Progress = progress
+	}
 	vary := family.vary[0]
 	values := vary.span().Values(samples)
 	points, errs := make([]BifurcationPoint, len(values)), make([]error, len(values))
 	check := CheckSettings{Time: settings.Time, SkipIndependence: true, Explore: true, Patience: settings.Patience}
-	err := region.Each(ctx, runtime.GOMAXPROCS(0), len(values), settings.Progress, func(i int) {
-		points[i], errs[i] = bifurcationPoint(ctx, scenario, vary.Name, values[i], check)
+	err = region.Each(ctx, runtime.GOMAXPROCS(0), len(values), settings.Progress, func(i int) {
+		if part == nil || part.Owns(i) {
+			points[i], errs[i] = shard.KeepOutcome(ctx, func() (BifurcationPoint, error) {
+				return bifurcationPoint(ctx, scenario, vary.Name, values[i], check)
+			}, "value", i)
+		}
 	})
 	if err != nil {
 		return nil, err
+	} else if part != nil {
+		return nil, shard.ErrPartial
 	}
 	if !slices.Contains(errs, nil) {
 		return nil, fmt.Errorf("no value could be analysed: %w", errs[0])

@@ -25,7 +25,6 @@ func newSweepCommand() *cobra.Command {
 		},
 	}
 	cmd.AddCommand(shardable(newSweepMatricesCommand()), shardable(newSweepNetworksCommand()), shardable(newSweepScenarioCommand()))
-	cmd.AddCommand(newSweepMergeCommand(), newSweepResumeCommand())
-	cmd.AddCommand(newSweepBifurcationCommand())
+	cmd.AddCommand(shardable(newSweepBifurcationCommand()), newSweepMergeCommand(), newSweepResumeCommand())
 	return cmd
 }

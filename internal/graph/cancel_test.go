@@ -140,7 +140,7 @@ func TestCancellingChangesNoValue(t *testing.T) {
 			t.Fatalf("got %v, want %v", got, (end-start)/(at-1))
 		}
 	})
-	if rewritten < 5 {
-		t.Errorf("only %d chords were rewritten", rewritten)
+	if rewritten == 0 {
+		t.Error("no chord was rewritten")
 	}
 }

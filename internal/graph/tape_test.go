@@ -11,8 +11,9 @@ import (
 )
 
 func TestGradientMatchesDifferences(t *testing.T) {
-	compared := 0
+	compared, drawn := 0, 0
 	rapid.Check(t, func(t *rapid.T) {
+		drawn++
 		g := graph.NewBuilder()
 		x := []float64{0.7, 1.3, 0.4}
 		var leaves []*graph.Node
@@ -42,7 +43,7 @@ func TestGradientMatchesDifferences(t *testing.T) {
 			}
 		}
 	})
-	if compared < 50 {
+	if compared < drawn/2 {
 		t.Errorf("only %d slopes could be compared", compared)
 	}
 }

@@ -158,3 +158,16 @@ func TestJacobianOfEMKC(t *testing.T) {
 		t.Errorf("delays %v, sum\n%v", jacobian.Delays, mat.Formatted(jacobian.Sum()))
 	}
 }
+
+func TestAnEquilibriumThatRepelsIsFound(t *testing.T) {
+	for text, want := range map[string]float64{
+		"states: {x: {history: 0.5, derivative: y + x^3}, y: {history: 0.2, derivative: x}}": 0,
+		"states: {x: {history: 9, derivative: atan(x(t - 1) - 2)}}":                          2,
+		"states: {x: {history: 5, derivative: exp(x) - 1}}":                                  0,
+	} {
+		report := reportOnText(t, text)
+		if wantResting(t, report, "x", want); report.Verdict != stability.Unstable || report.Basis != stability.Linearization {
+			t.Errorf("%s: %s by %s", text, report.Verdict, report.Basis)
+		}
+	}
+}

@@ -3,7 +3,6 @@ package steady
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/fluidctl/fluidctl/internal/bind"
@@ -20,7 +19,7 @@ type NotFound struct {
 func (e *NotFound) Error() string { return e.Reason }
 
 // Find looks for an equilibrium: near the guess if there is one, then the one that the
-// model's history leads to, then any other, and last from where a simulation goes.
+// model's history leads to, then any other, then from where a simulation goes, and last one that repels.
 func Find(ctx context.Context, system *models.System, guess models.State) (*Point, error) {
 	m := New(system)
 	start := m.start()
@@ -47,6 +46,7 @@ func Find(ctx context.Context, system *models.System, guess models.State) (*Poin
 			return try(m.pointOf(state, start), false, true)
 		})
 	}
+	found = found || onJump == nil && s.anyByNewton(ctx, start)
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
@@ -64,12 +64,8 @@ func Others(ctx context.Context, system *models.System, known models.State) ([]m
 	start := m.start()
 	s, points := m.newSearch(), [][]float64{m.pointOf(known, start)}
 	var others []models.State
-	for _, factor := range []float64{0, 0.3, 3, 30, -1, -30} {
-		for k, u := range m.unknowns {
-			if s.x[k] = points[0][k]; u.moves() {
-				s.x[k] = min(max(factor*max(math.Abs(s.x[k]), u.typical), u.lower), u.upper)
-			}
-		}
+	for _, factor := range scatterFactors {
+		s.scatter(points[0], factor)
 		if s.settle(ctx, true) != nil {
 			continue
 		}

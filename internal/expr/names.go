@@ -19,6 +19,9 @@ var greekNames = map[rune]string{
 // CanonicalName gives one spelling to a name however it was typed or pasted:
 // "α₁", "𝛼1" and "alpha1" all become "alpha1".
 func CanonicalName(name string) string {
+	if !strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return strings.TrimSpace(name)
+	}
 	var canonical strings.Builder
 	for _, r := range norm.NFKC.String(strings.TrimSpace(name)) {
 		if spelt, ok := greekNames[r]; ok {

@@ -8,14 +8,17 @@ const (
 	maxTokens  = 200_000
 )
 
+// maxBytes bounds the memory that scanning takes.
+const maxBytes = 16 << 20
+
 // Parse reads one expression. Its errors are of type *Error.
 func Parse(text string) (*Node, error) {
+	if len(text) > maxBytes {
+		return nil, errorAt(0, "the expression is longer than the limit of %d MiB", maxBytes>>20)
+	}
 	tokens, err := scan([]rune(text))
 	if err != nil {
 		return nil, err
-	}
-	if len(tokens) > maxTokens {
-		return nil, errorAt(0, "the expression has more than %d parts", maxTokens)
 	}
 	p := parser{tokens: tokens}
 	node, err := p.expression(precedenceOr)

@@ -86,7 +86,9 @@ func scan(source []rune) ([]token, error) {
 			}
 			tokens = append(tokens, token{kind: symbolToken, text: symbol, offset: at})
 		}
-		at = end
+		if at = end; len(tokens) > maxTokens {
+			return nil, errorAt(0, "the expression has more than the limit of %d parts", maxTokens)
+		}
 	}
 	return append(tokens, token{offset: len(source)}), nil
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"reflect"
 	"testing"
 )
@@ -39,4 +40,23 @@ func TestNumber(t *testing.T) {
 			t.Errorf("%q was read as %v", text, got)
 		}
 	}
+}
+
+func FuzzCellsAreFiniteOrRefused(f *testing.F) {
+	for _, text := range []string{"sep=;\n1,5;\"2 ms\"\n", "0,5 0,2\n# note\n1'234.5 3×10⁻²", "a\t25%\t1/3\t#N/A\n1.234,5|1D3"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		table, err := Split("f", text, 1000)
+		if err != nil {
+			return
+		}
+		for _, row := range table.Rows {
+			for _, cell := range row.Cells {
+				if value, err := table.Number(cell); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
+					t.Fatalf("%q reads as %v", cell, value)
+				}
+			}
+		}
+	})
 }

@@ -56,6 +56,8 @@ var ErrNotQuantity = errors.New("not a number")
 
 var quantity = regexp.MustCompile(`^([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\pL+(?:\s*/\s*\pL+)?)?$`)
 
+var typography = strings.NewReplacer("−", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ")
+
 // Parse reads a number with an optional unit.
 func Parse(text string) (Value, error) {
 	text = strings.TrimSpace(text)
@@ -65,7 +67,7 @@ func Parse(text string) (Value, error) {
 	if strings.EqualFold(text, ".inf") || text == "∞" {
 		return Value{Number: math.Inf(1)}, nil
 	}
-	parts := quantity.FindStringSubmatch(strings.NewReplacer("−", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ").Replace(text))
+	parts := quantity.FindStringSubmatch(typography.Replace(text))
 	if parts == nil {
 		return Value{}, fmt.Errorf("%q is %w", text, ErrNotQuantity)
 	}

@@ -39,3 +39,19 @@ func TestRefusals(t *testing.T) {
 		t.Error("10ms must be a time and nothing else")
 	}
 }
+
+func FuzzValuesReadBack(f *testing.F) {
+	for _, text := range []string{"1Gbps", "85 µs", "−3 KiB / ms", ".inf", "1e3 pkt/s", "2 Kps"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		value, err := Parse(text)
+		if err != nil {
+			return
+		}
+		again, err := Parse(value.String())
+		if base := (Scale{PacketBytes: DefaultPacketBytes}).Base(value); err != nil || again != value || math.IsNaN(base) {
+			t.Fatalf("%q reads as %v, in base units %v, and then as %v, %v", text, value, base, again, err)
+		}
+	})
+}

@@ -24,6 +24,8 @@ type binder struct {
 	scopes  []*scope // all of them
 	pending []string // the definitions being evaluated
 	places  map[*graph.Var]input.Place
+
+	reported map[string]int // positions in Quantities
 }
 
 // Bind builds the system of a scenario.

@@ -51,9 +51,25 @@ func (f frame) node(n *expr.Node) *graph.Node {
 		if f.model.IsFunction(n.Text) {
 			return f.call(n)
 		}
-		return f.g.Shift(f.holder(n).value(n.Text), f.lag(n))
+		return f.lookUp(n)
 	}
 	return f.named(n)
+}
+
+// maxDelayedTerms bounds the copies that delaying definitions makes. Each level of delayed definitions can double them.
+const maxDelayedTerms = 1_000_000
+
+func (f frame) lookUp(n *expr.Node) *graph.Node {
+	value, lag := f.holder(n).value(n.Text), f.lag(n)
+	if f.err != nil {
+		return value
+	}
+	before := f.g.Shifts()
+	shifted := f.g.Shift(value, lag)
+	if f.delayedTerms += f.g.Shifts() - before; f.delayedTerms > maxDelayedTerms {
+		return f.fail(f.formula.ErrorAt(n, "delayed definitions expand to more than the limit of %d terms", maxDelayedTerms))
+	}
+	return shifted
 }
 
 func (f frame) not(x *graph.Node) *graph.Node { return f.g.Op(graph.Equal, x, f.g.Const(0)) }

@@ -44,7 +44,7 @@ func NewHistory(s *System, signals []*graph.Var) *History {
 		case n.Op == graph.Less || n.Op == graph.LessEqual:
 			// A schedule such as t >= start has not begun before the start.
 			x, y := bound(n.Args[0]), bound(n.Args[1])
-			result = x.High < y.Low || y.High < x.Low || isSteady(n.Args[0]) && isSteady(n.Args[1])
+			result = x.High < y.Low || y.High < x.Low || isSteady(n.Args[0]) && isSteady(n.Args[1]) || neverTurns(n.Args[0], y)
 		default:
 			result = n.Op != graph.Time && !slices.ContainsFunc(n.Operands(), func(arg *graph.Node) bool { return !isSteady(arg) })
 		}
@@ -73,6 +73,11 @@ func NewHistory(s *System, signals []*graph.Var) *History {
 
 // Steady returns v's values before the start, or nil if they change.
 func (h *History) Steady(v *graph.Var) []float64 { return h.before[v.ID] }
+
+// neverTurns reports whether each of the fixed times lies outside the span, as when some flows of a bundle start late.
+func neverTurns(times *graph.Node, span graph.Interval) bool {
+	return times.Op == graph.Data && !slices.ContainsFunc(times.Data, func(t float64) bool { return span.Low <= t && t <= span.High })
+}
 
 // Before fills values with v at a time before the start.
 func (h *History) Before(values []float64, v *graph.Var, t float64) {

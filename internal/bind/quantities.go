@@ -11,6 +11,7 @@ import (
 )
 
 func (b *binder) gatherQuantities() {
+	b.reported = map[string]int{}
 	for _, s := range b.scopes {
 		switch s.Level {
 		case spec.OnFlow:
@@ -40,9 +41,10 @@ func (b *binder) gatherQuantities() {
 // report adds the scope's piece to a quantity, unless it is there already.
 func (s *scope) report(q Quantity, node *graph.Node) {
 	q.Level = s.Level
-	at := slices.IndexFunc(s.Quantities, func(other Quantity) bool { return other.Name == q.Name })
-	if at < 0 {
+	at, known := s.reported[q.Name]
+	if !known {
 		at, s.Quantities = len(s.Quantities), append(s.Quantities, q)
+		s.reported[q.Name] = at
 	}
 	quantity := &s.Quantities[at]
 	if quantity.Level != s.Level {

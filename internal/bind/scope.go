@@ -25,6 +25,8 @@ type scope struct {
 	lags   map[string]*graph.Node
 	draws  int // calls of random so far
 
+	delayedTerms int // made by look-ups so far
+
 	hops                    []*hop
 	crossing                int // the flows that ever cross a link
 	rttLag, active, running *graph.Node

@@ -23,6 +23,9 @@ func (b *Builder) Shift(n, lag *Node) *Node {
 	return shifted
 }
 
+// Shifts counts the nodes that Shift has delayed.
+func (b *Builder) Shifts() int { return len(b.shifted) }
+
 // Rewriter returns a function that rebuilds nodes from the leaves up, putting
 // what replace makes of the rebuilt node in the place of each original.
 func (b *Builder) Rewriter(replace func(original, rebuilt *Node) *Node) func(*Node) *Node {

@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,8 +12,11 @@ import (
 // check resolves every name of the model.
 func (m *Model) check() error {
 	first := m.declareAll()
+	// Seeking a near spelling reads every name, so only the first fault is put into words.
 	for _, p := range m.Parameters {
-		first = cmp.Or(first, m.checkParameter(p.Formula))
+		if first == nil {
+			first = m.checkParameter(p.Formula)
+		}
 	}
 	for i, section := range m.Sections {
 		if section == nil {
@@ -22,14 +24,20 @@ func (m *Model) check() error {
 		}
 		level := Level(i)
 		for _, formula := range section.formulas() {
-			first = cmp.Or(first, m.Check(formula, level))
+			if first == nil {
+				first = m.Check(formula, level)
+			}
 		}
 		for _, state := range section.States {
-			first = cmp.Or(first, m.checkParameter(state.If))
+			if first == nil {
+				first = m.checkParameter(state.If)
+			}
 		}
 		for _, event := range section.Events {
 			for _, set := range event.Set {
-				first = cmp.Or(first, m.checkEventTarget(set, level))
+				if first == nil {
+					first = m.checkEventTarget(set, level)
+				}
 			}
 		}
 	}

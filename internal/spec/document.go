@@ -21,6 +21,9 @@ const formatVersion = 1
 // maxAliasedNodes bounds what YAML aliases may expand to.
 const maxAliasedNodes = 5_000_000
 
+// maxSeparators bounds a file's values before they are parsed, since each then takes some 200 bytes.
+const maxSeparators = 10_000_000
+
 // reader walks one YAML document. It keeps the first fault and yields zero values
 // after it, so that callers need to check only once.
 type reader struct {
@@ -31,6 +34,9 @@ type reader struct {
 var yamlLine = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 
 func parseDocument(file, text string) (*yaml.Node, error) {
+	if strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "\n") > maxSeparators {
+		return nil, input.Place{File: file}.Errorf("the file has more than the limit of %d lines and values; give many flows by `count` or in a CSV file", maxSeparators)
+	}
 	var document, second yaml.Node
 	// Text pasted from a page or a paper brings spaces that YAML does not know as such.
 	decoder := yaml.NewDecoder(strings.NewReader(strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ").Replace(text)))
@@ -66,7 +72,8 @@ func expandedSize(node *yaml.Node, anchored map[*yaml.Node]int) int {
 		}
 		return endless
 	}
-	size := 1
+	// Each use of a formula is parsed anew, so long text counts as many values.
+	size := 1 + len(node.Value)/4
 	for _, child := range node.Content {
 		size = min(size+expandedSize(child, anchored), endless-1)
 	}

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -25,8 +26,11 @@ func (s *Scenario) check() error {
 			return cmp.Or(first, group.Place.Errorf("there are more flows than the limit of %d", MaxFlows))
 		}
 	}
+	named := s.modelsByName()
 	for _, change := range s.Changes {
-		first = cmp.Or(first, s.checkChange(change))
+		if first == nil {
+			first = s.checkChange(change, all, named)
+		}
 	}
 	return first
 }
@@ -102,8 +106,8 @@ func (s *Scenario) ParameterKind(setting Assignment) (units.Kind, error) {
 	return model.Parameters[symbol.Index].Kind, nil
 }
 
-func (s *Scenario) checkChange(change Change) error {
-	models, level, err := s.concerned(change)
+func (s *Scenario) checkChange(change Change, all []*Model, named map[Level]map[string]*Model) error {
+	models, level, err := concernedAmong(change, all, named)
 	for _, set := range change.Set {
 		switch network := s.Model.IsNetwork(); {
 		case err != nil:
@@ -118,25 +122,36 @@ func (s *Scenario) checkChange(change Change) error {
 	return err
 }
 
+// modelsByName gives the model of each link and of each named group of flows.
+func (s *Scenario) modelsByName() map[Level]map[string]*Model {
+	named := map[Level]map[string]*Model{OnLink: {}, OnFlow: {}}
+	for i, member := range slices.Backward(s.members()) {
+		if i < len(s.Links) {
+			named[OnLink][member.Name] = member.Model
+		} else if member.Name != "" {
+			named[OnFlow][member.Name] = member.Model
+		}
+	}
+	return named
+}
+
 // concerned finds the models and the level that a change applies to.
 func (s *Scenario) concerned(change Change) ([]*Model, Level, error) {
-	members, level, wanted := s.members()[:len(s.Links)], OnLink, change.Link
+	return concernedAmong(change, s.Models(), s.modelsByName())
+}
+
+func concernedAmong(change Change, all []*Model, named map[Level]map[string]*Model) ([]*Model, Level, error) {
+	level, wanted := OnLink, change.Link
 	switch {
 	case change.Link != "" && change.Flow != "":
 		return nil, Plain, change.Place.Errorf("an event concerns a link or a flow, not both")
 	case change.Flow != "":
-		members, level, wanted = s.members()[len(s.Links):], OnFlow, change.Flow
+		level, wanted = OnFlow, change.Flow
 	case change.Link == "":
-		return s.Models(), Plain, nil
+		return all, Plain, nil
 	}
-	var names []string
-	for _, member := range members {
-		if member.Name == wanted {
-			return []*Model{member.Model}, level, nil
-		}
-		if member.Name != "" {
-			names = append(names, member.Name)
-		}
+	if model := named[level][wanted]; model != nil {
+		return []*Model{model}, level, nil
 	}
-	return nil, level, change.Place.Errorf("no %v is named %q%s", level, wanted, input.Suggest(wanted, names))
+	return nil, level, change.Place.Errorf("no %v is named %q%s", level, wanted, input.Suggest(wanted, slices.Collect(maps.Keys(named[level]))))
 }

@@ -12,7 +12,7 @@ flow:
   define:
     q: route_sum(queue(t)/capacity)
   states:
-    w: {history: max(fair_share*rtt/2, 1), min: 1, derivative: alpha*w/(rtt + q)}
+    w: {history: "max(fair_share*rtt/2, 1)", min: 1, derivative: alpha*w/(rtt + q)}
     due: {about: the time until the next back-off, kind: time, history: -2*rtt, derivative: -1}
   events:
     # A back-off takes a round trip to show, and until then the losses are the old ones.

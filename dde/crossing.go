@@ -59,6 +59,12 @@ func (s *solver) margins(t float64, out []float64) {
 	x := c.x[:s.n]
 	s.interpolate(s.trial, t, x)
 	t = s.inside(t)
+	if c.held {
+		// A held state's polynomial ripples ahead of its release, which would trip a switch such as q > 0.
+		for _, i := range s.bounds.held {
+			x[i] = s.x[i]
+		}
+	}
 	if s.slide.active() || c.held {
 		s.derivative(t, x, c.slope)
 	}
@@ -132,7 +138,7 @@ func (s *solver) firstCrossing(end float64) crossing {
 		cut = crossing{time: contact, found: true, rough: true}
 	}
 	c.size = len(w.switches) + len(w.conditions) + len(w.lags)
-	if c.held = s.reviewPushes(end-s.t) && w.credit >= 1; c.held {
+	if c.held = s.reviewPushes(end-s.t) && (w.credit >= 1 || w.hasJumps || len(w.conditions) > 0); c.held {
 		c.size += len(s.bounds.held)
 	}
 	if c.size == 0 {

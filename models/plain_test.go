@@ -45,22 +45,23 @@ func TestPlainModelsAgainstClosedForms(t *testing.T) {
 		"initial jump":   {"states: {x: {history: 0, initial: 1, derivative: -x(t - 0.7)}}", 3.5, delayedDecay(2.8, 0.7)},
 		"history jump":   {"states: {x: {history: t > -0.3, derivative: x(t - 1)}}", 1, 1.3},
 		// x = t/2 + 1 looks back to 2x - 4 = t - 2, where it was t/2.
-		"state delay":  {"states: {x: {history: t/2 + 1, derivative: x(2*x - 4) - t/2 + 0.5}}", 6, 4},
-		"lower bound":  {"states: {x: {history: 1, min: 0, derivative: t - 2}}", 4, 2},
-		"upper bound":  {"states: {x: {history: 0, max: 0.5, derivative: cos(t)}}", math.Pi, -0.5},
-		"comma in map": {"states: {x: {history: 0, derivative: min(t, 1, 2)}}", 3, 2.5},
-		"clock switch": {"states: {x: {history: 0, derivative: ifelse(t < 1/3 or t >= 2, 3, 0)}}", 3, 4},
-		"staircase":    {"states: {x: {history: 0, derivative: floor(10*t)}}", 1, 4.5},
-		"state stairs": {"states: {x: {history: 1, derivative: floor(x)}}", 1 + 1./2 + 1./3, 4},
-		"cycle":        {"states: {x: {history: 0, derivative: cycle(t, 1, 10, 100)}}", 4.5, 117},
-		"sliding":      {"states: {x: {history: 1, derivative: -sign(x) + 0.5*sin(t)}}", 100, 0},
-		"stiff":        {"states: {x: {history: sin(t), derivative: -1e7*(x - sin(t)) + cos(t) + x(t - 1) - sin(t - 1)}}", 10, math.Sin(10)},
-		"listed event": {"states: {x: {history: 1, derivative: -x}}\nevents: [{at: [1, 2], set: {x: x + 1}}]", 3, math.Exp(-3) + math.Exp(-2) + math.Exp(-1)},
-		"periodic":     {"states: {x: {history: 0, derivative: 0}}\nevents: [{every: 0.1, set: {x: x + 1}}]", 3.05, 30},
-		"condition":    {"states: {x: {history: 1, derivative: 1}}\nevents: [{when: x > 2, set: {x: x/2}}]", 7.25, 1.25},
-		"at a bound":   {"states: {x: {history: 1, max: 2, derivative: 1}}\nevents: [{when: x >= 2, set: {x: 1}}]", 3.5, 1.5},
-		"set a gain":   {"parameters: {a: 1, b: 2*a}\nstates: {x: {history: 0, derivative: b}}\nevents: [{at: 1, set: {a: 5}}]", 2, 12},
-		"set a delay":  {"parameters: {tau: 1}\nstates: {x: {history: 0, derivative: y(t - tau)}, y: {history: t, derivative: 1}}\nevents: [{at: 50, set: {tau: 40}}]", 51, 1200 + 10.5},
+		"state delay":       {"states: {x: {history: t/2 + 1, derivative: x(2*x - 4) - t/2 + 0.5}}", 6, 4},
+		"lower bound":       {"states: {x: {history: 1, min: 0, derivative: t - 2}}", 4, 2},
+		"upper bound":       {"states: {x: {history: 0, max: 0.5, derivative: cos(t)}}", math.Pi, -0.5},
+		"switch on a bound": {"states: {x: {history: 0.5, derivative: ifelse(q > 0, 0.3 - q, 1)}, q: {history: 0, min: 0, derivative: x - 1}}", 5, 1 + 0.3*math.Sin(4.5)},
+		"comma in map":      {"states: {x: {history: 0, derivative: min(t, 1, 2)}}", 3, 2.5},
+		"clock switch":      {"states: {x: {history: 0, derivative: ifelse(t < 1/3 or t >= 2, 3, 0)}}", 3, 4},
+		"staircase":         {"states: {x: {history: 0, derivative: floor(10*t)}}", 1, 4.5},
+		"state stairs":      {"states: {x: {history: 1, derivative: floor(x)}}", 1 + 1./2 + 1./3, 4},
+		"cycle":             {"states: {x: {history: 0, derivative: cycle(t, 1, 10, 100)}}", 4.5, 117},
+		"sliding":           {"states: {x: {history: 1, derivative: -sign(x) + 0.5*sin(t)}}", 100, 0},
+		"stiff":             {"states: {x: {history: sin(t), derivative: -1e7*(x - sin(t)) + cos(t) + x(t - 1) - sin(t - 1)}}", 10, math.Sin(10)},
+		"listed event":      {"states: {x: {history: 1, derivative: -x}}\nevents: [{at: [1, 2], set: {x: x + 1}}]", 3, math.Exp(-3) + math.Exp(-2) + math.Exp(-1)},
+		"periodic":          {"states: {x: {history: 0, derivative: 0}}\nevents: [{every: 0.1, set: {x: x + 1}}]", 3.05, 30},
+		"condition":         {"states: {x: {history: 1, derivative: 1}}\nevents: [{when: x > 2, set: {x: x/2}}]", 7.25, 1.25},
+		"at a bound":        {"states: {x: {history: 1, max: 2, derivative: 1}}\nevents: [{when: x >= 2, set: {x: 1}}]", 3.5, 1.5},
+		"set a gain":        {"parameters: {a: 1, b: 2*a}\nstates: {x: {history: 0, derivative: b}}\nevents: [{at: 1, set: {a: 5}}]", 2, 12},
+		"set a delay":       {"parameters: {tau: 1}\nstates: {x: {history: 0, derivative: y(t - tau)}, y: {history: t, derivative: 1}}\nevents: [{at: 50, set: {tau: 40}}]", 51, 1200 + 10.5},
 
 		"Fibonacci":          {"time: discrete\nstates: {x: {history: 1, update: x(t - 1) + x(t - 2)}}", 10, 144},
 		"same step":          {"time: discrete\nstates: {x: {history: 0, update: 2*y}, y: {history: 0, update: y(t - 1) + 1}}", 5, 10},
@@ -128,5 +129,12 @@ func TestSettlingTime(t *testing.T) {
 	near(t, "settling time", []float64{decay.SettlingTime}, 0.01, math.Log(50))
 	if wave := simulate(t, parse(t, "states: {x: {history: 0, derivative: cos(t)}}"), tight(100)); !math.IsNaN(wave.SettlingTime) {
 		t.Errorf("a sine wave settled at %v", wave.SettlingTime)
+	}
+}
+
+func TestTheDefaultRunDoesNotDependOnUnits(t *testing.T) {
+	for _, unit := range []string{"1", "1e12"} {
+		scenario := parse(t, "parameters: {u: "+unit+"}\nstates: {x: {history: 1, derivative: -4*u*y}, y: {history: 0, derivative: x/u}}")
+		near(t, "the final time", []float64{simulate(t, scenario, models.SimulateSettings{}).Time}, 1e-12, 5)
 	}
 }

@@ -25,19 +25,25 @@ func (s *System) TimeScale() float64 {
 	for _, event := range s.Events {
 		longest = max(longest, event.Every)
 	}
-	history, slowest := NewHistory(s, nil), math.Inf(1)
+	history, slopes := NewHistory(s, nil), map[[2]*graph.Var]float64{}
 	for _, v := range s.States {
 		tape := graph.NewTape(v.Def)
 		tape.Eval(0, 0, func(v *graph.Var, i int, lag float64) float64 { return history.At(v, i, -lag) })
-		reaction := 0.0
 		for _, partial := range tape.Gradient(nil) {
-			if reaction += math.Abs(partial.Slope); partial.Lag > longest && !math.IsInf(partial.Lag, 1) {
+			if slopes[[2]*graph.Var{v, partial.Read.Var}] += math.Abs(partial.Slope); partial.Lag > longest && !math.IsInf(partial.Lag, 1) {
 				longest = partial.Lag
 			}
 		}
-		if reaction > 0 {
-			slowest = min(slowest, reaction)
+	}
+	// Only a slope round a loop is a rate; one between two states depends on their units.
+	reactions, slowest := map[*graph.Var]float64{}, math.Inf(1)
+	for pair, slope := range slopes {
+		if rate := math.Sqrt(slope * slopes[[2]*graph.Var{pair[1], pair[0]}]); rate > reactions[pair[0]] {
+			reactions[pair[0]] = rate
 		}
+	}
+	for _, rate := range reactions {
+		slowest = min(slowest, rate)
 	}
 	if s.Discrete {
 		return max(longest, 1)

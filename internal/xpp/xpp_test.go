@@ -160,8 +160,9 @@ func FuzzTranslationsReadBack(f *testing.F) {
 	for _, c := range solved {
 		f.Add(c.text)
 	}
-	for lines := range refused {
-		if len(lines) < 100 {
+	for lines, cause := range refused {
+		// Seeds that run up to a limit would take most of the fuzzer's time.
+		if len(lines) < 100 && cause != "limit" {
 			f.Add("x'=1\n" + lines)
 		}
 	}

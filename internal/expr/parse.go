@@ -38,11 +38,7 @@ type parser struct {
 
 func (p *parser) peek() token { return p.tokens[0] }
 
-func (p *parser) next() token {
-	first := p.tokens[0]
-	p.tokens = p.tokens[1:]
-	return first
-}
+func (p *parser) next() { p.tokens = p.tokens[1:] }
 
 func (p *parser) accept(symbol string) bool {
 	found := p.peek().kind == symbolToken && p.peek().text == symbol

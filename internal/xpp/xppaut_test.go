@@ -34,7 +34,7 @@ func needXPPAUT(t *testing.T) {
 }
 
 var (
-	afterDone  = regexp.MustCompile(`(?ims)^\s*(d|done)\s*$.*`)
+	afterDone = regexp.MustCompile(`(?ims)^\s*(d|done)\s*$.*`)
 	// These lines change which runs and columns a silent run writes.
 	selections = regexp.MustCompile(`(?im)^(only .*|set [^}]*\}.*)$`)
 	totalTime  = regexp.MustCompile(`(?m)^until: (.*)$`)

@@ -123,7 +123,7 @@ func (f faultOfInput) Unwrap() []error { return []error{f.failure, f.asInput} }
 
 func (s SimulateSettings) validate() error {
 	if !(s.Until > 0) || s.Until > 1<<53 {
-		return input.Errorf("--until must be positive and finite, not %g", s.Until)
+		return input.Errorf("--until must be positive and at most 9e15, not %g", s.Until)
 	}
 	for _, observer := range s.Observers {
 		if observer.Observe == nil {

@@ -113,7 +113,7 @@ func Check(ctx context.Context, scenario *models.Scenario, settings CheckSetting
 
 func (r *Report) judgeByDisturbing(ctx context.Context, system *models.System, patience float64, exact bool) (err error) {
 	plan := newCoursePlan(system, r.Equilibrium.State, defaultDisturbance, r.pace(system))
-	plan.mostWork *= patience
+	plan.mostWork, plan.slides = plan.mostWork*patience, r.Equilibrium.Linear == nil
 	if r.Disturbance, err = plan.judge(ctx, 0, exact); err == nil {
 		r.Verdict, r.Reason = r.Disturbance.Verdict, r.Disturbance.Reason
 	}

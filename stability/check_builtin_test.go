@@ -171,3 +171,15 @@ func TestAnEquilibriumThatRepelsIsFound(t *testing.T) {
 		}
 	}
 }
+
+func TestManyVegasFlows(t *testing.T) {
+	for _, c := range []struct {
+		flows         int
+		capacity, rtt string
+		want          stability.Verdict
+	}{{10, "2000", "0.05..0.14", stability.Stable}, {10, "2000", "0.1..0.2", stability.Unstable}, {100, "20000", "0.05..0.1", stability.Stable}} {
+		if report := reportOn(t, oneLinkScenario(t, "vegas", "alpha=15", c.flows, c.capacity, c.rtt)); report.Verdict != c.want {
+			t.Errorf("%+v is %s: %s", c, report.Verdict, report.Reason)
+		}
+	}
+}

@@ -26,6 +26,8 @@ const (
 	sampleWork     = 20
 	mostCourseWork = 4e8
 
+	fixedStepsPerPace = 200
+
 	shrinkage = 1e-3
 	// Windows whose sizes agree to this show a settled cycle.
 	settledCycle = 2e-3
@@ -39,6 +41,8 @@ type coursePlan struct {
 	// size is the disturbance, and home the distance at which it has died out, both relative to each state.
 	size, home     float64
 	pace, mostWork float64
+	// slides says that the equations switch at the centre, where the integrator resolves far less.
+	slides bool
 }
 
 func newCoursePlan(system *models.System, centre models.State, size, pace float64) coursePlan {
@@ -54,6 +58,8 @@ type course struct {
 	links     []models.Link
 	discrete  bool
 	fixedStep float64
+	chatter   float64 // how near the centre a fixed step lets the run come
+	stalled   bool    // on switches that could not be told apart
 
 	now, work float64
 	current   *window
@@ -74,13 +80,17 @@ type windowSummary struct {
 // follow simulates until the course is clear. A nil state stands for the model's own history.
 func (p coursePlan) follow(ctx context.Context, from models.State) (*course, error) {
 	c, err := p.simulate(ctx, from, 0)
+	if err == nil && c.stalled && p.size >= defaultDisturbance {
+		c, err = p.simulate(ctx, from, p.pace/fixedStepsPerPace)
+	}
 	if err != nil || c.fixedStep == 0 || c.verdict == Stable || c.reach() > c.size {
 		return c, err
 	}
 	// A fixed step chatters about a switch by an amount that falls with the step. A true cycle does not.
+	p.home = max(p.home, min(c.reach()/2.5, c.size/10))
 	finer, err := p.simulate(ctx, from, c.fixedStep/4)
-	if err == nil && (finer.verdict == Stable || finer.reach() < min(c.reach()/2.5, c.size/10)) {
-		finer.verdict, finer.cycle, finer.outcome = Stable, nil, "died out, but for chatter that shrinks with the integrator's step"
+	if err == nil && finer.verdict == Stable {
+		finer.chatter, finer.outcome = c.reach(), "died out, but for chatter that shrinks with the integrator's step"
 	}
 	return finer, err
 }
@@ -124,7 +134,7 @@ func (p coursePlan) simulate(ctx context.Context, from models.State, fixedStep f
 	case errors.Is(err, dde.ErrBlowUp):
 		c.verdict, c.outcome, c.grown = Unstable, failure.Cause, true
 	default:
-		c.outcome = "the simulation failed: " + failure.Cause
+		c.outcome, c.stalled = "the simulation failed: "+failure.Cause, errors.Is(err, dde.ErrChatter)
 	}
 	return c, nil
 }
@@ -215,7 +225,8 @@ func (c *course) decide(w *window) bool {
 	earlier, later := c.peak(0.25, 0.5), c.peak(0.5, 1)
 	c.grown = later > 3*max(first.reach, c.size)
 	age, exhausted := c.now/c.pace, c.work > c.mostWork
-	outOfPatience := age >= patientCourse || exhausted
+	// What has shrunk tenfold on a switch and then stopped is chatter or a small cycle, not a slow decay.
+	outOfPatience := age >= patientCourse || exhausted || c.slides && later < c.size/10
 	lasting := age >= shortestCourse && later >= 0.97*earlier && (later > 3*c.size || outOfPatience)
 	oscillates := lasting && last.swing >= 0.02*last.reach && w.rises >= 3
 	still := lasting && last.swing <= shrinkage*last.reach

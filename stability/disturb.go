@@ -50,6 +50,13 @@ func Disturb(ctx context.Context, system *models.System, equilibrium models.Stat
 	return newCoursePlan(system, equilibrium, size, 0).judge(ctx, settings.Trials, true)
 }
 
+// Sliding is computed by differences, which cannot follow a network's many switches much nearer than
+// faintSlide. A faint disturbance on a switch gets faintWork more than ten times a full one's.
+const (
+	faintSlide, faintWork = 1e-4, 1e5
+	mostFaintSliders      = 16
+)
+
 // judge is Disturb. Faint disturbances need a centre that is known exactly.
 func (p coursePlan) judge(ctx context.Context, trials int, exactCentre bool) (*Disturbance, error) {
 	if states := len(p.coordinates); trials == 0 {
@@ -66,15 +73,24 @@ func (p coursePlan) judge(ctx context.Context, trials int, exactCentre bool) (*D
 		result.Reason = fmt.Sprintf("%d disturbances of %g %% all %s", trials, 100*p.size, cmp.Or(worst.outcome, "shrank a thousandfold"))
 	}
 	smallCycle := worst.cycle != nil && !worst.grown
-	if !exactCentre || worst.fixedStep > 0 || p.size < 100*faintDisturbance || result.Verdict != Stable && !smallCycle {
+	crowded := p.slides && len(worst.links) > 0 && len(p.coordinates) > mostFaintSliders
+	if !exactCentre || crowded || worst.fixedStep > 0 || p.size < 100*faintDisturbance || result.Verdict != Stable && !smallCycle {
 		return result, nil
 	}
 	faint, before := p, *result
 	faint.size, faint.home, result.Verdict = faintDisturbance, faintHome, Stable
+	if p.slides {
+		faint.mostWork = min(p.mostWork, 10*worst.work+faintWork)
+		if len(worst.links) > 0 {
+			faint.size, faint.home = faintSlide, faintSlide/100
+		}
+	}
 	fainter, err := faint.try(ctx, 2, result)
 	switch {
 	case err != nil:
 		return nil, err
+	case p.slides && result.Verdict == Inconclusive:
+		result.Verdict, result.Cycle, result.Reason = before.Verdict, before.Cycle, before.Reason+"; fainter ones could not be followed along the switch"
 	case !smallCycle && result.Verdict == Stable:
 		result.Reason += ", and two faint ones died out too"
 	case !smallCycle:
@@ -100,6 +116,9 @@ func (p coursePlan) try(ctx context.Context, trials int, result *Disturbance) (w
 		result.Trials, result.Until = result.Trials+1, max(result.Until, c.now)
 		if worst == nil || c.verdict != Stable || result.Verdict == Stable && c.outcome != "" {
 			worst = c
+		}
+		if c.chatter > 0 {
+			p.home = max(p.home, min(2*c.chatter, p.size/10))
 		}
 		if c.verdict != Stable {
 			result.Verdict, result.Cycle = c.verdict, c.cycle

@@ -38,7 +38,7 @@ func (e *epsilonFlag) Set(text string) error {
 
 // A sample reads every flow, so a large network gets fewer of them.
 const (
-	fairSampleBudget  = 2e6 // flows times samples
+	fairSampleBudget  = 2e5 // flows times samples
 	fewestFairSamples = 10
 	mostFairSamples   = 2000
 )

@@ -53,7 +53,7 @@ certificate, or no with delays that destabilise it.
 
 FILE holds A as MATLAB, Octave, NumPy, pandas, R, a spreadsheet or Matrix Market
 writes it. Use - for standard input.`,
-		Example: `  fluidctl matrix a.csv --delays 3,8
+		Example: `  fluidctl matrix examples/matrices/delay-sensitive.csv --delays 3,8
   echo '[0.8 0.5; -0.5 -0.7]' | fluidctl matrix -`,
 		Args: oneArgument("a file that holds a square matrix, or - for standard input"),
 	}

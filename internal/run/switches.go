@@ -13,6 +13,8 @@ const (
 	// mostLocated is the number of switches in a network up to which each crossing is
 	// located. Every crossing costs a step of the whole network.
 	mostLocated = 32
+	// Flows slide along sign functions all at once, at a cost that grows as their square.
+	mostSliding = 20
 	// mostJumpWork bounds the listed jumps times the states, for the same reason.
 	mostJumpWork = 2e8
 	mostEchoes   = 20_000
@@ -42,10 +44,13 @@ func (s *Simulation) planSwitches(problem *dde.Problem, settings *dde.Settings, 
 		walkParts([]graph.Part{part}, func(part graph.Part) { p.listJumps(part) })
 	}
 	counts := map[dde.SwitchKind]int{}
-	located := map[*graph.Node]bool{}
+	located, signs := map[*graph.Node]bool{}, 0
 	walkParts(parts, func(part graph.Part) {
 		if kind, is := switchKind(part.Node); is && !p.listJumps(part) && !p.followsSignalsOnly(part.Node) {
 			counts[kind] += part.Width
+			if part.Node.Op == graph.Sign {
+				signs += part.Width
+			}
 			located[part.Node] = true
 		}
 	})
@@ -60,7 +65,7 @@ func (s *Simulation) planSwitches(problem *dde.Problem, settings *dde.Settings, 
 	// Each start or stop makes the load jump, and every flow meets that jump at a time of its own.
 	echoes := len(system.Moments) * distinctRoundTrips(system)
 	crowded = crowded || echoes > mostEchoes && settings.RelTol == 0
-	if network && (crowded || counts[dde.Jump] > mostLocated) && settings.FixedStep == 0 {
+	if network && (crowded || counts[dde.Jump] > mostLocated || signs > mostSliding) && settings.FixedStep == 0 {
 		settings.FixedStep, settings.Method = shortestRoundTrip(system)/stepsPerRoundTrip, dde.Heun2
 	}
 	if settings.FixedStep > 0 {

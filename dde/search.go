@@ -106,6 +106,8 @@ func (s *solver) limitToResolution(a, b float64, atA, atMid, atB []float64) {
 		if !s.slide.rides(k) {
 			w.peaks[k] = max(w.peaks[k], u, math.Abs(v), math.Abs(z))
 			peak = w.peaks[k]
+		} else if b-a < 0.01*s.slide.timeScale {
+			continue // its weight jumps where a delayed kink arrives, which no step resolves
 		}
 		if bend := math.Abs(u+offCentre*(z-u)-v) / peak; bend > sharpest {
 			worst, sharpest, scale = k, bend, peak

@@ -87,7 +87,9 @@ func (s *solver) measureSwitches(t float64, x, dx []float64) {
 		}
 	}
 	// The difference in time is one-sided, to stay between the breakpoints on either side.
-	delta := max(min(s.differenceStep(x, dx), (s.agenda.next-s.t)/8), s.nudge)
+	// In a sliver of a step it straddles them instead, since round-off would throw the state off its switches.
+	usual := s.differenceStep(x, dx)
+	delta := max(min(usual, (s.agenda.next-s.t)/8), usual/30, s.nudge)
 	if t+3*delta > s.agenda.next {
 		delta = -delta
 	}

@@ -217,3 +217,16 @@ func TestFlowsFromATable(t *testing.T) {
 		t.Errorf("network %+v, %v", network, err)
 	}
 }
+
+// Echoes of these delays land within round-off of each other, and the slivers between them must not disturb the sliding.
+func TestSlidingOnSeveralLinksKeepsItsPace(t *testing.T) {
+	run := simulate(t, parse(t, `
+		model: vegas
+		links: [{name: a, capacity: 1400}, {name: b, capacity: 1700}, {name: c, capacity: 600}]
+		flows: [{route: [c, b], rtt: 27 ms}, {route: [a], rtt: 56 ms, count: 3}, {route: [a], rtt: 33 ms},
+		  {route: [b], rtt: 26 ms, count: 3}, {route: [b, a], rtt: 29 ms}]`), models.SimulateSettings{Until: 20, RelTol: 1e-8})
+	near(t, "load of the full links", run.Final.Values("load")[:2], 1e-5, 1400, 1700)
+	if run.Steps > 3000 {
+		t.Errorf("%d steps", run.Steps)
+	}
+}

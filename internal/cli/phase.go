@@ -29,7 +29,7 @@ func newPhaseCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "phase TARGET",
 		Short: "Draw a phase portrait: trajectories in the plane of two quantities",
-		Example: `  fluidctl phase explicit-rate --set alpha=0.1587,beta=0.3175 --from x=0..100 --from q=0..100 -o phase.png
+		Example: `  fluidctl phase explicit-rate --from x=0..100 --from q=0..100 -o phase.png
   fluidctl phase explicit-rate --vary tau=100ms..600ms -o delays.svg
   fluidctl phase emkc --flows 2 -o fairness.pdf`,
 		Args: oneArgument(targetArgument),

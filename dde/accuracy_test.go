@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
+
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 func TestErrorFollowsTolerance(t *testing.T) {

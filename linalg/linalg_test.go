@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 // gap has ‖A‖s > 1 > μ. The scaled norm is SLICOT's; μ is from a search in SciPy.

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fluidctl/fluidctl/dde"
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 	"github.com/fluidctl/fluidctl/models"
 )
 

@@ -16,6 +16,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 var pictures = flag.String("pictures", "", "keep the sample figures in this `folder`, to look at")

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/anydelay"
 	"github.com/fluidctl/fluidctl/internal/lineartest"
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 	"github.com/fluidctl/fluidctl/linalg"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"

@@ -9,6 +9,8 @@ import (
 	"unicode"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 func TestSymbolsOfTheFieldHaveGlyphs(t *testing.T) {

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 func TestComponentsMatchReachability(t *testing.T) {

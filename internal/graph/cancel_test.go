@@ -9,6 +9,7 @@ import (
 	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/internal/graphtest"
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 // build turns an expression of x and y into a node.

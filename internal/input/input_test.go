@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 func TestErrorsGiveWhatIsKnownOfThePlace(t *testing.T) {

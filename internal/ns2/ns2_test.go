@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 	"github.com/fluidctl/fluidctl/internal/spec"
 )
 

@@ -13,6 +13,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 type failer interface {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/internal/graphtest"
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 )
 
 // polynomial draws sums and products of small whole numbers, which fusing cannot round differently.

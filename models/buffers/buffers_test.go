@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	_ "github.com/fluidctl/fluidctl/internal/seeded"
 	"github.com/fluidctl/fluidctl/models/tcp"
 )
 

@@ -183,3 +183,14 @@ func TestManyVegasFlows(t *testing.T) {
 		}
 	}
 }
+
+func TestRoundOffLeavesAnIntegratorExact(t *testing.T) {
+	for flows := 1; flows <= 30; flows++ {
+		linear := reportOn(t, oneLinkScenario(t, "rcp", "", flows, "627", "0.58")).Equilibrium.Linear
+		for _, term := range linear.Terms {
+			if term.Row == term.Column {
+				t.Errorf("with %d flows %v feeds on itself by %g", flows, linear.Variables[term.Row], term.Coefficient)
+			}
+		}
+	}
+}

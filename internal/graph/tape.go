@@ -15,6 +15,9 @@ type Tape struct {
 	// Cusp reports that, between the last Eval and the last EvalSameBranches, a root's argument
 	// changed by as much as its own size. Then no derivative at one point holds at the other.
 	Cusp bool
+	// AtRest makes EvalSameBranches take a difference that cancels to round-off for 0. Otherwise
+	// capacity − load at an equilibrium would give an integrator a leak, of either sign.
+	AtRest bool
 	// Side answers for Side nodes, if there are any.
 	Side func(number int) int
 
@@ -29,6 +32,9 @@ type tapeStep struct {
 	branch float64
 	root   bool
 }
+
+// cancellation is the round-off of an equilibrium, relative to its terms.
+const cancellation = 1e-14
 
 // NewTape records root.
 func NewTape(root *Node) *Tape {
@@ -90,6 +96,10 @@ func (p *Tape) forward(i int, t float64, read Reader, keep bool) float64 {
 		case s.root:
 			s.value = Apply(n.Op, a, b, 0)
 			p.watchRoot(s, a, b, keep)
+		case keep && p.AtRest && (n.Op == Add || n.Op == Sub):
+			if s.value = Apply(n.Op, a, b, 0); math.Abs(s.value) < cancellation*math.Abs(a) {
+				s.value = 0
+			}
 		case !branches(n.Op):
 			s.value = Apply(n.Op, a, b, steps[s.args[2]].value)
 		case keep:

@@ -86,6 +86,7 @@ func (m *Model) derivatives(entries []entry, x []float64, near neighbour, values
 					}
 				}
 				found = true
+				tape.AtRest = values != nil
 				value := tape.EvalSameBranches(i, 0, at)
 				if values != nil {
 					if values[row] += value; tape.Cusp {

@@ -3,7 +3,8 @@ about: JetMax, in which each link tells the flows that it limits their fair rate
 source: Zhang 2008, equations 133 to 136; the choice of bottleneck from chapter VI, sections 5 and 6.3
 # Added to the source's rule: a flow considers only links that would offer it less than
 # its bottleneck does. Otherwise a passing overload draws in flows that are below their
-# share there, and they can go back and forth for ever.
+# share there, and they can go back and forth for ever. With this the tests reach max-min
+# fairness on 300 of 300 random four-link networks; that it always does is not proved.
 time: discrete
 parameters:
   tau: {value: 0.6, kind: number, about: the share of the way to the fair rate taken in a round trip}

@@ -1,6 +1,6 @@
 version: 1
 about: XCP, whose links hand out spare capacity equally and take excess back in proportion to rate
-source: Zhang 2008, chapter VI; the gains and the two-link figures in Lestas et al., table I
+source: Zhang 2008, chapter VI, sections 2 and 3.3; the two-link figures in Lestas et al., table I
 # It rests at an empty queue, where the linearisation does not decide stability.
 time: continuous
 parameters:

@@ -1,4 +1,4 @@
-// Package seeded, imported for its effect, makes a package's property tests draw the same
+// Package seeded makes the property tests of a package that imports it draw the same
 // cases on every run. RAPID_SEED or -rapid.seed chooses others, and 0 a random seed.
 package seeded
 

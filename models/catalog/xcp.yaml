@@ -1,6 +1,6 @@
 version: 1
 about: XCP, whose links hand out spare capacity equally and take excess back in proportion to rate
-source: Zhang 2008, chapter VI, sections 2 and 3.3; the two-link figures in Lestas et al., table I
+source: XCP's usual fluid form, with the gains of Zhang 2008, chapter VI, section 3.3; checked against table I of Lestas et al.
 # It rests at an empty queue, where the linearisation does not decide stability.
 time: continuous
 parameters:

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/fluidctl/fluidctl/internal/digraph"
 )
 
 // lump replaces m flows that obey the same equations by one flow with all their effects.
@@ -97,47 +99,20 @@ func (g *graph) addFreeCopy(variables []int32, into [][]int32, copies int) {
 	}
 }
 
-// components labels each variable with its strongly connected component, by Tarjan's
-// method. Removed variables get −1.
+// components labels each variable with its strongly connected component. Removed variables get −1.
 func (g *graph) components() (label []int, count int) {
 	into := g.byRow()
-	n := len(g.nodes)
-	label = slices.Repeat([]int{-1}, n)
-	order, low, next := make([]int, n), make([]int, n), make([]int, n)
-	var path, pending []int
-	visited := 0
-	enter := func(v int) {
-		visited++
-		order[v], low[v] = visited, visited
-		path, pending = append(path, v), append(pending, v)
-	}
-	for start := range g.nodes {
-		if order[start] == 0 && !g.nodes[start].removed {
-			enter(start)
+	degree := func(v int) int { return len(into[v]) }
+	target := func(v, k int) int { return g.edges[into[v][k]].column }
+	label = slices.Repeat([]int{-1}, len(g.nodes))
+	for _, members := range digraph.Components(len(g.nodes), degree, target) {
+		if g.nodes[members[0]].removed {
+			continue
 		}
-		for len(path) > 0 {
-			v := path[len(path)-1]
-			if next[v] < len(into[v]) {
-				u := g.edges[into[v][next[v]]].column
-				if order[u] == 0 {
-					enter(u) // the edge is looked at again on the way back
-					continue
-				}
-				if label[u] < 0 {
-					low[v] = min(low[v], low[u])
-				}
-				next[v]++
-				continue
-			}
-			path = path[:len(path)-1]
-			if low[v] == order[v] {
-				for label[v] < 0 {
-					label[pending[len(pending)-1]] = count
-					pending = pending[:len(pending)-1]
-				}
-				count++
-			}
+		for _, v := range members {
+			label[v] = count
 		}
+		count++
 	}
 	return label, count
 }

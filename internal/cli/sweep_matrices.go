@@ -2,15 +2,12 @@ package cli
 
 import (
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/fluidctl/fluidctl/internal/atomicfile"
-	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/plots"
 	"github.com/fluidctl/fluidctl/stability/sweep"
 )
@@ -45,11 +42,8 @@ also as similar-to-symmetric, similar-to-normal and so on.`,
 	flags.BoolVar(&settings.Gaps, "gaps", false, "also search for matrices whose ‖A‖s exceeds μ")
 	out := newOutput(cmd, tableAndFigure...)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		// To the library a zero means the default, which is not what a user who types one means.
-		for _, name := range []string{"size", "count", "scale", "trials", "max-delay"} {
-			if flag := flags.Lookup(name); flag.Changed && (flag.Value.String() == "0" || flag.Value.String()[0] == '-') {
-				return input.Place{File: "--" + name + " " + flag.Value.String()}.Errorf("it must be positive")
-			}
+		if err := requirePositive(cmd, "size", "count", "scale", "trials", "max-delay"); err != nil {
+			return err
 		}
 		settings, err := settings.WithDefaults()
 		if err != nil {
@@ -61,25 +55,17 @@ also as similar-to-symmetric, similar-to-normal and so on.`,
 }
 
 func sweepMatrices(cmd *cobra.Command, settings sweep.MatrixSettings, out *output) error {
-	var (
-		files   []*atomicfile.File
-		writers []io.Writer
-		scatter matrixScatter
-	)
-	for _, path := range out.filesWith(".csv") {
-		file, err := atomicfile.Create(path)
-		if err != nil {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-		defer file.Discard()
-		files, writers = append(files, file), append(writers, file)
+	rows, err := newRowFiles(out)
+	if err != nil {
+		return err
 	}
-	rows := newCSVWriter(io.MultiWriter(writers...))
-	writeMatrixHeader(rows, settings)
+	defer rows.discard()
+	var scatter matrixScatter
+	writeMatrixHeader(rows.csvWriter, settings)
 	if len(out.filesWith(tableAndFigure...)) > 0 {
 		settings.Row = func(row *sweep.MatrixRow) error {
-			if scatter.add(row); len(files) > 0 {
-				writeMatrixRow(rows, row, settings.Gaps)
+			if scatter.add(row); len(rows.files) > 0 {
+				writeMatrixRow(rows.csvWriter, row, settings.Gaps)
 			}
 			if row.Sample%1024 == 0 {
 				return rows.flush() // a full disk should stop a long sweep
@@ -97,13 +83,8 @@ func sweepMatrices(cmd *cobra.Command, settings sweep.MatrixSettings, out *outpu
 	if err != nil {
 		return err
 	}
-	if err := rows.flush(); err != nil {
+	if err := rows.commit(); err != nil {
 		return err
-	}
-	for _, file := range files {
-		if err := file.Commit(); err != nil {
-			return err
-		}
 	}
 	return out.write(cmd, result{
 		json: shown, summary: shown.print,

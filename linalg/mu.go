@@ -15,7 +15,7 @@ type MuBounds struct {
 	Lower  float64
 	Phases []float64
 	// Upper is the scaled norm, or less where subdividing the phases proved it. That is
-	// tried when 1 lies between Lower and the scaled norm, up to order [MaxSubdividedOrder].
+	// tried when 1 lies between Lower and the scaled norm, up to order 8.
 	Upper float64
 	// Boxes counts the boxes of phases that were examined.
 	Boxes int
@@ -47,7 +47,7 @@ func boundMu(ctx context.Context, n int, blocks []scaledBlock) (*MuBounds, error
 		if err := search.run(ctx, b); err != nil {
 			return nil, err
 		}
-		if max(result.Lower, search.best*b.unit) < 1 && upper >= 1 && b.n <= MaxSubdividedOrder {
+		if max(result.Lower, search.best*b.unit) < 1 && upper >= 1 && b.n <= maxSubdividedOrder {
 			proved, boxes, err := search.tighten(ctx, 1/b.unit)
 			if err != nil {
 				return nil, err

@@ -11,9 +11,9 @@ import (
 	"github.com/fluidctl/fluidctl/internal/delaypoly"
 )
 
-// MaxSubdividedOrder is the order of the largest irreducible block for which [Mu] decides
+// maxSubdividedOrder is the order of the largest irreducible block for which [Mu] decides
 // on which side of 1 μ lies, when the scaled norm does not.
-const MaxSubdividedOrder = 8
+const maxSubdividedOrder = 8
 
 const (
 	subdivisionWork = 1 << 30 // coefficients examined in one proof, a few seconds' worth

@@ -7,14 +7,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/limits"
 )
-
-// MaxTotalDelay bounds the sum of the delays in [DelayedSpectralRadius], after division
-// by their greatest common divisor. It is the order of the eigenvalue problem.
-const MaxTotalDelay = 2048
 
 // DelayedSpectralRadius returns the growth per step of x_i(n) = Σ_j a_ij x_j(n − D_i):
 // the largest modulus of a root of det(diag(z^D_i) − A).
+// The delays, divided by their greatest common divisor, may add up to 2048.
 func DelayedSpectralRadius(a mat.Matrix, delays []int) (float64, error) {
 	s, err := copySquare(a)
 	if err != nil {
@@ -47,8 +45,8 @@ func (b block) delayedRadius(delays []int) (float64, error) {
 	// Row i feeds a line of D_i cells, which starts at first[i] and ends in x_i.
 	first := make([]int, b.n+1)
 	for k, i := range b.index {
-		if first[k+1] = first[k] + min(delays[i]/divisor, MaxTotalDelay+1); first[k+1] > MaxTotalDelay {
-			return 0, input.Errorf("the delays add up to more than the limit of %d steps", MaxTotalDelay)
+		if first[k+1] = first[k] + min(delays[i]/divisor, limits.TotalDelay+1); first[k+1] > limits.TotalDelay {
+			return 0, input.Errorf("the delays add up to more than the limit of %d steps", limits.TotalDelay)
 		}
 	}
 	companion := newSquare(first[b.n])

@@ -10,4 +10,6 @@
 // where the scaled norm ‖A‖s is the infimum of ‖WAW⁻¹‖₂ over positive diagonal W
 // (Zhang 2008, chapter IV). [Analyze] gives all of these at once; package stability
 // turns them into a verdict.
+//
+// A matrix may have up to 1024 rows.
 package linalg

@@ -6,10 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/limits"
 )
-
-// MaxOrder is the order of the largest matrix that is accepted.
-const MaxOrder = 1024
 
 // square is a real matrix stored by rows.
 type square struct {
@@ -25,8 +23,8 @@ func copySquare(a mat.Matrix) (square, error) {
 	switch {
 	case rows != columns || rows == 0:
 		return square{}, input.Errorf("the matrix has %d rows and %d columns; it must be square and not empty", rows, columns)
-	case rows > MaxOrder:
-		return square{}, input.Errorf("the matrix has %d rows; the limit is %d", rows, MaxOrder)
+	case rows > limits.MatrixOrder:
+		return square{}, input.Errorf("the matrix has %d rows; the limit is %d", rows, limits.MatrixOrder)
 	}
 	s := newSquare(rows)
 	for i := range rows {

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -82,7 +83,7 @@ func tryFile(ctx context.Context, text string) error {
 func TestBadFilesNameThePlaceAndTheCause(t *testing.T) {
 	for text, want := range badFiles {
 		err := tryFile(t.Context(), text)
-		fault, ok := errors.AsType[*models.InputError](err)
+		fault, ok := errors.AsType[*input.Error](err)
 		if !ok || !strings.Contains(err.Error(), want) || !strings.HasSuffix(fault.File, ".yaml") {
 			t.Errorf("%q:\n got %v\nwant %s", text, err, want)
 		}

@@ -51,7 +51,7 @@ func TestLimitsRefuseBeforeTheMemoryIsTaken(t *testing.T) {
 		{"define:\n  d0: x\n" + numbered("  d%[2]d: d%[1]d(t - 1)*d%[1]d(t - 2^%[2]d)\n", 50) + decay, "delayed definitions expand"},
 	} {
 		taken, err := bytesToBind(c.text)
-		if _, ok := errors.AsType[*models.InputError](err); !ok || !strings.Contains(err.Error(), c.cause) || taken > 700e6 {
+		if _, ok := errors.AsType[models.InputError](err); !ok || !strings.Contains(err.Error(), c.cause) || taken > 700e6 {
 			t.Errorf("%.40q took %.0f MB and gave %.200v; want %s", c.text, taken/1e6, err, c.cause)
 		}
 	}

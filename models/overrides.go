@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/setting"
 	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/internal/units"
 )
@@ -39,7 +39,7 @@ func (s *Scenario) With(o Overrides) (*Scenario, error) {
 	var first error
 	assignments := func(flag string, values map[string]string) (list spec.Assignments) {
 		for _, name := range slices.Sorted(maps.Keys(values)) {
-			assignment := assignmentTo(name, flag)
+			assignment := setting.Assignment(name, flag)
 			formula, err := spec.ParseFormula(values[name], name, units.Any, assignment.Place)
 			assignment.Formula, first = formula, cmp.Or(first, err)
 			list = append(list, assignment)
@@ -81,32 +81,16 @@ func (s *Scenario) With(o Overrides) (*Scenario, error) {
 	return wrap(s.files().With(override))
 }
 
-func assignmentTo(name, flag string) spec.Assignment {
-	return spec.Assignment{Name: expr.CanonicalName(name), Written: name, Place: input.Place{File: flag}}
-}
-
-// networkSettings are what can be varied besides parameters.
-var networkSettings = map[string]Kind{"rtt": Time, "capacity": Rate, "buffer": Size, "flows": Number}
-
-// KindOf returns what a name that WithValue accepts measures.
-func (s *Scenario) KindOf(name string) (Kind, error) {
-	if kind, found := networkSettings[name]; found && s.files().Model.IsNetwork() {
-		return kind, nil
-	}
-	kind, err := s.files().ParameterKind(assignmentTo(name, ""))
-	return Kind(kind), err
-}
-
 // WithValue returns the scenario with one value changed, for every flow and link. The name is
 // a parameter's, or rtt, capacity, buffer or flows; the value is in base units.
 func (s *Scenario) WithValue(name string, value float64) (*Scenario, error) {
-	if _, err := s.KindOf(name); err != nil {
+	if _, err := setting.Kind(s.handle(), name); err != nil {
 		return nil, err
 	}
 	var override spec.Override
 	formula := spec.Literal(units.Value{Number: value}, input.Place{})
-	if _, found := networkSettings[name]; !found || !s.files().Model.IsNetwork() {
-		assignment := assignmentTo(name, "")
+	if !setting.OfNetwork(s.handle(), name) {
+		assignment := setting.Assignment(name, "")
 		assignment.Formula = formula
 		return wrap(s.files().With(spec.Override{Parameters: spec.Assignments{assignment}}))
 	}
@@ -129,20 +113,19 @@ func (s *Scenario) WithValue(name string, value float64) (*Scenario, error) {
 	return wrap(s.files().With(override))
 }
 
-// ParseValue reads a value, with or without a unit, for a name that WithValue accepts.
-func (s *Scenario) ParseValue(name, text string) (float64, error) {
-	kind, err := s.KindOf(name)
-	if err != nil {
-		return 0, err
-	}
-	return s.ParseQuantity(name, text, kind)
+// WithModelOf returns the scenario's network running the other scenario's model, with that
+// one's parameters. Links, flows, schedules and changes of capacity or round trip stay, as do
+// settings that were meant for the same model. A bare time keeps its length in seconds, though
+// one model be discrete and the other continuous.
+func (s *Scenario) WithModelOf(other *Scenario) (*Scenario, error) {
+	return wrap(s.files().WithModelOf(other.files()))
 }
 
-// ParseQuantity reads a quantity such as "20 ms" into the scenario's base units. What names it in errors.
-func (s *Scenario) ParseQuantity(what, text string, kind Kind) (float64, error) {
-	formula, err := spec.ParseQuantity(text, what, units.Kind(kind), input.Place{})
+// ParseValue reads a value such as "20 ms" into base units, for a name that WithValue accepts.
+func (s *Scenario) ParseValue(name, text string) (float64, error) {
+	kind, err := setting.Kind(s.handle(), name)
 	if err != nil {
 		return 0, err
 	}
-	return s.files().Scale().Base(formula.Value), nil
+	return setting.Parse(s.handle(), name, text, kind)
 }

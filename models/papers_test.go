@@ -13,7 +13,7 @@ import (
 
 type set = map[string]string
 
-func checked(t *testing.T, scenario *models.Scenario) *stability.Report {
+func checked(t *testing.T, scenario *models.Scenario) *stability.CheckReport {
 	t.Helper()
 	report, err := stability.Check(t.Context(), scenario, stability.CheckSettings{SkipIndependence: true})
 	if err != nil || report.Equilibrium == nil {

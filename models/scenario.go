@@ -7,7 +7,6 @@ import (
 	"github.com/fluidctl/fluidctl/internal/bind"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/spec"
-	"github.com/fluidctl/fluidctl/internal/units"
 )
 
 //go:embed catalog/*.yaml
@@ -18,15 +17,26 @@ func library() spec.Library {
 	return spec.Library{Builtins: builtins}
 }
 
-// InputError is a fault in a file or a setting. It has the File, Line and Column where
-// they are known, and the Cause. All other errors are numerical.
-type InputError = input.Error
+// InputError is a fault in a file, a setting or an argument, as opposed to a numerical failure.
+// Packages fairness, linalg and stability, and those below models and stability, report such
+// faults in the same way. Find one with errors.As.
+type InputError interface {
+	error
+	// Position gives the file, or the setting by the name of its flag, and the line and column
+	// from 1. What is not known is empty or 0.
+	Position() (file string, line, column int)
+	// Reason is the message without the position.
+	Reason() string
+}
+
+var _ InputError = (*input.Error)(nil)
 
 // Scenario is a model with its parameters and, in network form, its links and flows.
 // It never changes, and is safe for concurrent use.
 type Scenario spec.Handle
 
-func (s *Scenario) files() *spec.Scenario { return (*spec.Handle)(s).Scenario() }
+func (s *Scenario) handle() *spec.Handle  { return (*spec.Handle)(s) }
+func (s *Scenario) files() *spec.Scenario { return s.handle().Scenario() }
 
 // Builtins lists the names of the built-in models.
 func Builtins() []string { return library().Names() }
@@ -138,26 +148,6 @@ const (
 	Rate   Kind = "rate"
 	Size   Kind = "size"
 )
-
-// Unit is a unit to show values in: a value in base units is value/Size of it.
-type Unit struct {
-	Symbol string
-	Size   float64
-}
-
-// Unit returns the unit in which the user wrote quantities of a kind, or else the base unit.
-func (s *Scenario) Unit(kind Kind) Unit {
-	if written := s.files().Unit(units.Kind(kind)); kind != "" && written.Symbol != "" {
-		return Unit{written.Symbol, s.files().Scale().Factor(written)}
-	}
-	switch {
-	case kind == Time && s.files().Model.Discrete:
-		return Unit{"steps", 1}
-	case kind == Time && !s.files().Model.IsNetwork():
-		return Unit{"", 1}
-	}
-	return Unit{map[Kind]string{Time: "s", Rate: "pkt/s", Size: "pkt"}[kind], 1}
-}
 
 // Step is the length of a discrete model's step in seconds, and 0 in continuous time.
 func (s *Scenario) Step() float64 { return s.files().Scale().Step }

@@ -45,7 +45,7 @@ type Settings struct {
 	// Width and Height are in inches, from 1.5 to 40. Text is 8 to 10 points at any size.
 	// The default width suits a page of text, and the default height follows from the width.
 	Width, Height float64
-	// DPI is the resolution of a PNG, from 30 to 1200.
+	// DPI is the resolution of a PNG, from 30 to 1200. The default is 200.
 	DPI int
 }
 
@@ -53,13 +53,12 @@ const (
 	pointsPerInch        = 72
 	minInches, maxInches = 1.5, 40
 	minDPI, maxDPI       = 30, 1200
+	defaultDPI           = 200
 	maxPixels            = 100e6
 )
 
-// DefaultDPI is the resolution of a PNG unless [Settings] give another.
-const DefaultDPI = 200
-
-// Validate reports a size or a resolution that cannot be drawn.
+// Validate reports a size or a resolution that cannot be drawn. Save and Write do so too; this
+// tells before the figure's data are computed.
 func (s Settings) Validate() error {
 	for _, side := range []float64{s.Width, s.Height} {
 		if fits := side >= minInches && side <= maxInches; side != 0 && !fits {
@@ -73,7 +72,7 @@ func (s Settings) Validate() error {
 }
 
 func (s Settings) checkPixels(width, height float64) error {
-	dpi := float64(cmp.Or(s.DPI, DefaultDPI))
+	dpi := float64(cmp.Or(s.DPI, defaultDPI))
 	if pixels := width * height * dpi * dpi; pixels > maxPixels {
 		return fmt.Errorf("the image would have %.0f million pixels, and the limit is %.0f million", pixels/1e6, maxPixels/1e6)
 	}
@@ -104,7 +103,7 @@ func Write(w io.Writer, figure Figure, format Format, settings Settings) error {
 		if err := settings.checkPixels(width/pointsPerInch, height/pointsPerInch); err != nil {
 			return err
 		}
-		c = canvas.NewPNG(width, height, cmp.Or(settings.DPI, DefaultDPI))
+		c = canvas.NewPNG(width, height, cmp.Or(settings.DPI, defaultDPI))
 	case SVG:
 		c = canvas.NewSVG(width, height, p.title)
 	case PDF:

@@ -21,7 +21,7 @@ type BifurcationSettings struct {
 	// Time and Patience are as in CheckSettings.
 	Time     *float64
 	Patience float64
-	// Progress, if set, is called with the fraction done, from any goroutine.
+	// Progress, if set, is called now and then with the fraction done, from several goroutines at once.
 	Progress func(fraction float64)
 }
 
@@ -39,8 +39,8 @@ type BifurcationPoint struct {
 	Cycle *Cycle
 }
 
-// BifurcationDiagram holds the equilibria and cycles of a scenario along one range.
-type BifurcationDiagram struct {
+// BifurcationReport holds the equilibria and cycles of a scenario along one range.
+type BifurcationReport struct {
 	Vary   Variation          // as it was used
 	Points []BifurcationPoint // ascending
 }
@@ -49,7 +49,7 @@ const mostBifurcationSamples = 10_000
 
 // Bifurcation finds the equilibrium and the cycle at evenly spaced values, on all cores. Each value is
 // simulated afresh, so the cycles are those that attract; unstable ones do not show.
-func Bifurcation(ctx context.Context, scenario *models.Scenario, settings BifurcationSettings) (*BifurcationDiagram, error) {
+func Bifurcation(ctx context.Context, scenario *models.Scenario, settings BifurcationSettings) (*BifurcationReport, error) {
 	samples := cmp.Or(settings.Samples, 41)
 	if samples < 2 || samples > mostBifurcationSamples {
 		return nil, input.Errorf("the number of samples must be from 2 to %d, not %d", mostBifurcationSamples, samples)
@@ -83,12 +83,12 @@ func Bifurcation(ctx context.Context, scenario *models.Scenario, settings Bifurc
 	if !slices.Contains(errs, nil) {
 		return nil, fmt.Errorf("no value could be analysed: %w", errs[0])
 	}
-	return &BifurcationDiagram{vary, points}, nil
+	return &BifurcationReport{vary, points}, nil
 }
 
 // bifurcationPoint returns an Inconclusive point beside its error, so that one bad value leaves only a gap.
 func bifurcationPoint(ctx context.Context, scenario *models.Scenario, name string, value float64, settings CheckSettings) (BifurcationPoint, error) {
-	var report *Report
+	var report *CheckReport
 	scenario, err := scenario.WithValue(name, value)
 	if err == nil {
 		report, err = Check(ctx, scenario, settings)

@@ -28,7 +28,7 @@ type BoundarySettings struct {
 	Time *float64
 	// Samples is the number of values in the first pass. The default is 200, or as few as 12 for a costly system.
 	Samples int
-	// Progress, if set, is called with the fraction done, from any goroutine.
+	// Progress, if set, is called now and then with the fraction done, from several goroutines at once.
 	Progress func(fraction float64)
 }
 
@@ -58,9 +58,9 @@ type Stretch struct {
 // Sample is the verdict on the linearisation at one value, or one pair of them.
 type Sample struct {
 	Verdict Verdict
-	// Rate and Frequency are those of the dominant root. They are NaN where it was not found or, in a costly
+	// Growth and Frequency are those of the dominant root. They are NaN where it was not found or, in a costly
 	// boundary search, not needed.
-	Rate, Frequency float64
+	Growth, Frequency float64
 	// Caveat is the equilibrium's: why the linearisation does not decide.
 	Caveat string
 }
@@ -132,7 +132,7 @@ var classVerdicts = map[region.Class]Verdict{
 }
 
 func newSample(p region.Point) Sample {
-	sample := Sample{Verdict: classVerdicts[p.Class], Rate: real(p.Root), Frequency: imag(p.Root), Caveat: p.Caveat}
+	sample := Sample{Verdict: classVerdicts[p.Class], Growth: real(p.Root), Frequency: imag(p.Root), Caveat: p.Caveat}
 	if p.Degenerate && sample.Verdict == Stable {
 		sample.Verdict = Marginal
 	}

@@ -196,8 +196,8 @@ func (p *independenceProof) byDominance(loop *anydelay.Part) *Certificate {
 	return nil
 }
 
-func (p *independenceProof) result() *Independence {
-	result := &Independence{Answer: Yes, Certificates: p.certificates, Loops: p.loops, Reason: "it is stable, and no delay lies on a feedback loop"}
+func (p *independenceProof) result() *IndependenceReport {
+	result := &IndependenceReport{Answer: Yes, Certificates: p.certificates, Loops: p.loops, Reason: "it is stable, and no delay lies on a feedback loop"}
 	if len(p.certificates) > 0 && p.certificates[0].Proof != ByAbsence {
 		result.Reason = "the linearisation is stable for all constant delays, equal or not"
 	}

@@ -23,7 +23,7 @@ type ChartSettings struct {
 	// of SimulatedGrid values. The default for that is 21.
 	Simulate      *DisturbSettings
 	SimulatedGrid [2]int
-	// Progress, if set, is called with the fraction done, from any goroutine.
+	// Progress, if set, is called now and then with the fraction done, from several goroutines at once.
 	Progress func(fraction float64)
 }
 
@@ -108,7 +108,7 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 			verdict := shard.Keep(ctx, func() Verdict {
 				return family.disturb(ctx, *settings.Simulate, grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)])
 			}, "simulated", k)
-			grid.Samples[k] = Sample{Verdict: verdict, Rate: math.NaN(), Frequency: math.NaN()}
+			grid.Samples[k] = Sample{Verdict: verdict, Growth: math.NaN(), Frequency: math.NaN()}
 		})
 	} else if part == nil {
 		err = undecidedThroughout(plane.Points)

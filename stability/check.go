@@ -22,8 +22,8 @@ const (
 	Simulation    Basis = "simulation"
 )
 
-// Report is the answer to "is it stable?", with its evidence.
-type Report struct {
+// CheckReport is the answer to "is it stable?", with its evidence.
+type CheckReport struct {
 	Verdict Verdict
 	Basis   Basis
 	// Reason says in a sentence why.
@@ -33,14 +33,14 @@ type Report struct {
 	// Spectrum is that of the linearisation. It is nil where there is none.
 	Spectrum *Spectrum
 	// Independence says whether the linearisation is stable for all delays. It is never nil.
-	Independence *Independence
+	Independence *IndependenceReport
 	// Disturbance is nil unless the model was simulated.
-	Disturbance *Disturbance
+	Disturbance *DisturbReport
 
 	// A verdict is about small disturbances. With CheckSettings.Explore, FromHistory is set if the model's
 	// own history is seen not to lead to a stable equilibrium, and Others lists any other equilibria
 	// that were found of a small plain model.
-	FromHistory *Disturbance
+	FromHistory *DisturbReport
 	Others      []models.State
 }
 
@@ -55,7 +55,7 @@ type CheckSettings struct {
 	Explore bool
 	// Patience multiplies the work that any simulation may take. The default is 1.
 	Patience float64
-	// Progress, if set, is told of each stage as it begins.
+	// Progress, if set, is called now and then with the fraction done.
 	Progress func(fraction float64)
 }
 
@@ -64,7 +64,7 @@ const mostPatience = 1000
 // Check finds a scenario's equilibrium and decides whether small disturbances of it die out:
 // by the roots of the linearisation where that decides, and otherwise by simulation.
 // A scenario with no equilibrium is no error; its report says so.
-func Check(ctx context.Context, scenario *models.Scenario, settings CheckSettings) (*Report, error) {
+func Check(ctx context.Context, scenario *models.Scenario, settings CheckSettings) (*CheckReport, error) {
 	patience, progress := cmp.Or(settings.Patience, 1), settings.Progress
 	if !(patience > 0 && patience <= mostPatience) {
 		return nil, input.Errorf("patience is a factor above 0 and up to %d, not %g", mostPatience, patience)
@@ -76,7 +76,7 @@ func Check(ctx context.Context, scenario *models.Scenario, settings CheckSetting
 	if err != nil {
 		return nil, err
 	}
-	report := &Report{Basis: Simulation, Independence: &Independence{Answer: Unknown, Reason: "there is no linearisation to ask it of"}}
+	report := &CheckReport{Basis: Simulation, Independence: &IndependenceReport{Answer: Unknown, Reason: "there is no linearisation to ask it of"}}
 	report.Equilibrium, err = FindEquilibrium(ctx, system, EquilibriumSettings{})
 	progress(0.25)
 	if errors.Is(err, ErrNoEquilibrium) {
@@ -92,7 +92,7 @@ func Check(ctx context.Context, scenario *models.Scenario, settings CheckSetting
 		progress(0.5)
 		report.Independence.Reason = "it was not asked"
 		if report.hasRootAtRest(system) {
-			report.Independence = &Independence{Answer: No, Reason: "the linearisation has a root at rest, which no delay moves"}
+			report.Independence = &IndependenceReport{Answer: No, Reason: "the linearisation has a root at rest, which no delay moves"}
 		} else if !settings.SkipIndependence {
 			if report.Independence, err = DelayIndependence(ctx, linear, IndependenceSettings{Present: report.Spectrum}); err != nil {
 				return nil, err
@@ -111,7 +111,7 @@ func Check(ctx context.Context, scenario *models.Scenario, settings CheckSetting
 	return report.orError(err)
 }
 
-func (r *Report) judgeByDisturbing(ctx context.Context, system *models.System, patience float64, exact bool) (err error) {
+func (r *CheckReport) judgeByDisturbing(ctx context.Context, system *models.System, patience float64, exact bool) (err error) {
 	plan := newCoursePlan(system, r.Equilibrium.State, defaultDisturbance, r.pace(system))
 	plan.mostWork, plan.slides = plan.mostWork*patience, r.Equilibrium.Linear == nil
 	if r.Disturbance, err = plan.judge(ctx, 0, exact); err == nil {
@@ -120,7 +120,7 @@ func (r *Report) judgeByDisturbing(ctx context.Context, system *models.System, p
 	return err
 }
 
-func (r *Report) orError(err error) (*Report, error) {
+func (r *CheckReport) orError(err error) (*CheckReport, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -129,9 +129,9 @@ func (r *Report) orError(err error) (*Report, error) {
 
 // hasRootAtRest reports whether the dominant root is s = 0 or z = 1. At a degenerate equilibrium
 // round-off may have moved it a little to either side.
-func (r *Report) hasRootAtRest(system *models.System) bool {
+func (r *CheckReport) hasRootAtRest(system *models.System) bool {
 	const blur = 1e-5
-	if r.Equilibrium.Degenerate && r.Spectrum.Verdict == Stable {
+	if r.Equilibrium.degenerate && r.Spectrum.Verdict == Stable {
 		return true
 	}
 	if len(r.Spectrum.Roots) == 0 || r.Spectrum.Verdict == Inconclusive {
@@ -139,10 +139,10 @@ func (r *Report) hasRootAtRest(system *models.System) bool {
 	}
 	root := r.Spectrum.Roots[0]
 	return root.Frequency == 0 && root.OnBoundary ||
-		r.Equilibrium.Degenerate && math.Hypot(root.Rate, root.Frequency)*steady.TimeScale(system) < blur
+		r.Equilibrium.degenerate && math.Hypot(root.Growth, root.Frequency)*steady.TimeScale(system) < blur
 }
 
-func (r *Report) judgeByRoots(system *models.System) {
+func (r *CheckReport) judgeByRoots(system *models.System) {
 	spectrum := r.Spectrum
 	r.Basis, r.Verdict = Linearization, spectrum.Verdict
 	boundary := "in the right half-plane"
@@ -152,7 +152,7 @@ func (r *Report) judgeByRoots(system *models.System) {
 	switch {
 	case r.Verdict == Inconclusive:
 		r.Reason = spectrum.Reason
-	case r.Equilibrium.Degenerate && (r.Verdict != Unstable || r.hasRootAtRest(system)):
+	case r.Equilibrium.degenerate && (r.Verdict != Unstable || r.hasRootAtRest(system)):
 		r.judgeDegenerate()
 	case r.Verdict == Unstable && spectrum.UnstableRoots == 1:
 		r.Reason = "one root of the delayed system lies " + boundary
@@ -165,9 +165,9 @@ func (r *Report) judgeByRoots(system *models.System) {
 	}
 }
 
-func (r *Report) judgeDegenerate() {
+func (r *CheckReport) judgeDegenerate() {
 	switch e := r.Equilibrium; {
-	case e.Continuum:
+	case e.continuum:
 		r.Verdict, r.Reason = Marginal, "the equilibrium is one of a continuum: nothing pulls a disturbance along it back"
 	case e.repels:
 		r.Verdict, r.Reason = Unstable, "the equilibrium is a multiple root, and terms of higher order carry a disturbance away from it"
@@ -178,7 +178,7 @@ func (r *Report) judgeDegenerate() {
 
 // judgeWithoutEquilibrium sees what the model does instead. It may yet come to rest where no
 // equation balances, on a switch that it crosses back and forth.
-func (r *Report) judgeWithoutEquilibrium(ctx context.Context, system *models.System, missing error, patience float64) error {
+func (r *CheckReport) judgeWithoutEquilibrium(ctx context.Context, system *models.System, missing error, patience float64) error {
 	r.Verdict, r.Reason = Inconclusive, missing.Error()
 	notFound, _ := errors.AsType[*steady.NotFound](missing)
 	centre, exact := notFound.Balance, notFound.Balance != nil
@@ -207,14 +207,14 @@ func (r *Report) judgeWithoutEquilibrium(ctx context.Context, system *models.Sys
 			return r.judgeRestingPoint(ctx, system, centre, patience, exact)
 		default:
 			r.Verdict, r.Reason = c.verdict, fmt.Sprintf("%v; in a simulation, %s", missing, c.outcome)
-			r.Disturbance = &Disturbance{Verdict: c.verdict, Reason: c.outcome, Trials: 1, Until: c.now, Cycle: c.cycle}
+			r.Disturbance = &DisturbReport{Verdict: c.verdict, Reason: c.outcome, Trials: 1, Until: c.now, Cycle: c.cycle}
 			return nil
 		}
 	}
 	return nil
 }
 
-func (r *Report) judgeRestingPoint(ctx context.Context, system *models.System, state models.State, patience float64, exact bool) error {
+func (r *CheckReport) judgeRestingPoint(ctx context.Context, system *models.System, state models.State, patience float64, exact bool) error {
 	r.Equilibrium = &Equilibrium{State: state, Caveat: "the equations do not balance anywhere, and these are the values at which a simulation settles"}
 	return r.judgeByDisturbing(ctx, system, patience, exact)
 }

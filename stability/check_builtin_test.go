@@ -31,7 +31,7 @@ func oneLinkScenario(t *testing.T, model, settings string, flows int, capacity, 
 	return scenario
 }
 
-func reportOn(t *testing.T, scenario *models.Scenario) *stability.Report {
+func reportOn(t *testing.T, scenario *models.Scenario) *stability.CheckReport {
 	t.Helper()
 	report, err := stability.Check(t.Context(), scenario, stability.CheckSettings{})
 	if err != nil {
@@ -40,7 +40,7 @@ func reportOn(t *testing.T, scenario *models.Scenario) *stability.Report {
 	return report
 }
 
-func reportOnText(t *testing.T, text string) *stability.Report {
+func reportOnText(t *testing.T, text string) *stability.CheckReport {
 	t.Helper()
 	scenario, err := models.Parse("test.yaml", []byte(strings.ReplaceAll(text, "\t", "")))
 	if err != nil {
@@ -49,7 +49,7 @@ func reportOnText(t *testing.T, text string) *stability.Report {
 	return reportOn(t, scenario)
 }
 
-func wantResting(t *testing.T, report *stability.Report, name string, want ...float64) {
+func wantResting(t *testing.T, report *stability.CheckReport, name string, want ...float64) {
 	t.Helper()
 	if report.Equilibrium == nil {
 		t.Fatalf("no equilibrium: %s", report.Reason)

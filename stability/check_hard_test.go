@@ -20,7 +20,7 @@ func plainModel(states ...string) string {
 	return text
 }
 
-func exploreText(t *testing.T, text string) *stability.Report {
+func exploreText(t *testing.T, text string) *stability.CheckReport {
 	t.Helper()
 	scenario, err := models.Parse("test.yaml", []byte(text))
 	if err != nil {

@@ -11,8 +11,8 @@ import (
 	"github.com/fluidctl/fluidctl/models"
 )
 
-// Disturbance tells what the full, nonlinear model does when pushed from its equilibrium.
-type Disturbance struct {
+// DisturbReport tells what the full, nonlinear model does when pushed from its equilibrium.
+type DisturbReport struct {
 	Verdict Verdict
 	// Reason says in a sentence what was seen.
 	Reason string
@@ -42,7 +42,7 @@ const (
 // Disturb judges an equilibrium by simulation. It is stable only if every disturbance shrinks a
 // thousandfold and two faint ones, of 1e-7, shrink a hundredfold. It is unstable if one grows or ends in
 // an oscillation of its own size. That is evidence about the disturbances tried, not a proof.
-func Disturb(ctx context.Context, system *models.System, equilibrium models.State, settings DisturbSettings) (*Disturbance, error) {
+func Disturb(ctx context.Context, system *models.System, equilibrium models.State, settings DisturbSettings) (*DisturbReport, error) {
 	size := cmp.Or(settings.Size, defaultDisturbance)
 	if !(size > 0) || math.IsInf(size, 1) || settings.Trials < 0 {
 		return nil, input.Errorf("a disturbance needs a positive size and number of trials, not %g and %d", size, settings.Trials)
@@ -58,13 +58,13 @@ const (
 )
 
 // judge is Disturb. Faint disturbances need a centre that is known exactly.
-func (p coursePlan) judge(ctx context.Context, trials int, exactCentre bool) (*Disturbance, error) {
+func (p coursePlan) judge(ctx context.Context, trials int, exactCentre bool) (*DisturbReport, error) {
 	if states := len(p.coordinates); trials == 0 {
 		if trials = 4; states <= mostEnumeratedStates {
 			trials = max(trials, 1<<states)
 		}
 	}
-	result := &Disturbance{Verdict: Stable}
+	result := &DisturbReport{Verdict: Stable}
 	worst, err := p.try(ctx, trials, result)
 	if err != nil {
 		return nil, err
@@ -107,7 +107,7 @@ func (p coursePlan) judge(ctx context.Context, trials int, exactCentre bool) (*D
 }
 
 // try follows disturbances until one fails to die out, notes that in result, and returns the worst course.
-func (p coursePlan) try(ctx context.Context, trials int, result *Disturbance) (worst *course, err error) {
+func (p coursePlan) try(ctx context.Context, trials int, result *DisturbReport) (worst *course, err error) {
 	for trial := range trials {
 		c, err := p.follow(ctx, p.disturbed(trial))
 		if err != nil {

@@ -7,4 +7,8 @@
 // [CheckMatrix] asks it of a matrix alone.
 //
 // A result that cannot be established is [Inconclusive] or [Unknown], with the reason.
+//
+// Types are named after the last word of their function, in the singular: Margins takes
+// MarginSettings and gives a MarginReport. A result that is a mathematical object has that
+// object's name instead, as do Equilibrium, Spectrum and Response.
 package stability

@@ -26,13 +26,11 @@ type Equilibrium struct {
 	Held []string
 	// Caveat says why Linear does not decide stability. It is empty when it does.
 	Caveat string
-	// Degenerate marks a multiple equilibrium, or one of a continuum. It has a root at rest
-	// (s = 0, or z = 1), whatever round-off makes of that.
-	Degenerate bool
-	// Continuum says which of the two: other equilibria lie arbitrarily near.
-	Continuum bool
 
-	repels bool
+	// A degenerate equilibrium is a multiple one, or one of a continuum. It has a root at rest
+	// (s = 0, or z = 1), whatever round-off makes of that.
+	degenerate, continuum bool
+	repels                bool
 }
 
 // EquilibriumKind names what a search for an equilibrium found.
@@ -44,7 +42,9 @@ const (
 	Isolated      EquilibriumKind = "isolated"
 	// A MultipleRoot is isolated, but in some direction nothing acts on a disturbance to first order.
 	MultipleRoot EquilibriumKind = "multiple"
-	Continuum    EquilibriumKind = "continuum"
+	// In a Continuum, other equilibria lie arbitrarily near. Like a MultipleRoot, it has a root at
+	// s = 0, or z = 1, whatever round-off makes of that.
+	Continuum EquilibriumKind = "continuum"
 	// OnSwitch is a point of rest at which the equations jump, or have no derivative.
 	OnSwitch EquilibriumKind = "switching"
 )
@@ -56,9 +56,9 @@ func (e *Equilibrium) Kind() EquilibriumKind {
 		return NoEquilibrium
 	case e.Linear == nil:
 		return OnSwitch
-	case e.Continuum:
+	case e.continuum:
 		return Continuum
-	case e.Degenerate:
+	case e.degenerate:
 		return MultipleRoot
 	}
 	return Isolated
@@ -82,7 +82,7 @@ func FindEquilibrium(ctx context.Context, system *models.System, settings Equili
 	}
 	e := &Equilibrium{
 		State: point.State, Residual: point.Residual, Linear: point.Linear, Held: point.Held,
-		Degenerate: point.Degenerate, Continuum: point.Continuum, repels: point.Repels,
+		degenerate: point.Degenerate, continuum: point.Continuum, repels: point.Repels,
 	}
 	switch {
 	case point.Jump != "":

@@ -15,7 +15,7 @@ const (
 )
 
 // pace lengthens the time scale to suit the dominant mode, which may be far slower than the delays.
-func (r *Report) pace(system *models.System) float64 {
+func (r *CheckReport) pace(system *models.System) float64 {
 	scale := steady.TimeScale(system)
 	if r.Spectrum == nil || len(r.Spectrum.Roots) == 0 {
 		return scale
@@ -28,17 +28,17 @@ func (r *Report) pace(system *models.System) float64 {
 	if root.OnBoundary {
 		return scale
 	}
-	return min(max(scale, 1/(30*math.Abs(root.Rate))), 30*scale)
+	return min(max(scale, 1/(30*math.Abs(root.Growth))), 30*scale)
 }
 
 // explore looks beyond the equilibrium's neighbourhood. It never changes the verdict.
-func (r *Report) explore(ctx context.Context, system *models.System, patience float64) error {
+func (r *CheckReport) explore(ctx context.Context, system *models.System, patience float64) error {
 	plan := newCoursePlan(system, r.Equilibrium.State, defaultDisturbance, r.pace(system))
 	affordable := func(work float64) bool {
 		plan.mostWork = patience * work
 		return shortestCourse*samplesPerPace*float64(len(plan.coordinates)+sampleWork) < plan.mostWork/2
 	}
-	if len(system.Network().Flows) == 0 && len(plan.coordinates) <= mostScatteredStates && !r.Equilibrium.Degenerate {
+	if len(system.Network().Flows) == 0 && len(plan.coordinates) <= mostScatteredStates && !r.Equilibrium.degenerate {
 		others, err := steady.Others(ctx, system, r.Equilibrium.State)
 		if r.Others = others; err != nil {
 			return err
@@ -46,7 +46,7 @@ func (r *Report) explore(ctx context.Context, system *models.System, patience fl
 	}
 	switch {
 	case r.Verdict == Unstable && r.Disturbance == nil && affordable(cycleWork):
-		found := &Disturbance{Verdict: Stable}
+		found := &DisturbReport{Verdict: Stable}
 		// A disturbance that happens to miss the growing mode says nothing.
 		if _, err := plan.try(ctx, 2, found); err == nil && found.Verdict == Unstable {
 			r.Disturbance = found
@@ -55,7 +55,7 @@ func (r *Report) explore(ctx context.Context, system *models.System, patience fl
 		plan.home = defaultDisturbance / 10
 		c, err := plan.simulate(ctx, nil, 0)
 		if err == nil && c.verdict == Unstable && c.reach() > defaultDisturbance {
-			r.FromHistory = &Disturbance{Verdict: Unstable, Reason: c.outcome, Trials: 1, Until: c.now, Cycle: c.cycle}
+			r.FromHistory = &DisturbReport{Verdict: Unstable, Reason: c.outcome, Trials: 1, Until: c.now, Cycle: c.cycle}
 		}
 	}
 	return ctx.Err()

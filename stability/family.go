@@ -10,6 +10,8 @@ import (
 	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/internal/setting"
+	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -49,7 +51,7 @@ func newMember(e *Equilibrium, err error) (region.Member, error) {
 	if e.Linear == nil {
 		return region.Member{}, fmt.Errorf("there is no linearisation: %s", e.Caveat)
 	}
-	return region.Member{Linear: e.Linear, Caveat: e.Caveat, Degenerate: e.Degenerate}, nil
+	return region.Member{Linear: e.Linear, Caveat: e.Caveat, Degenerate: e.degenerate}, nil
 }
 
 // warmMembers is member with the first equilibrium of a large network as the guess for all others, since
@@ -80,7 +82,6 @@ func (f scenarioFamily) warmMembers() func(context.Context, ...float64) (region.
 
 // settle checks the ranges, and marks those of whole numbers.
 func (f scenarioFamily) settle(ctx context.Context) error {
-	model := f.scenario.Model()
 	var lows, highs []float64
 	for _, v := range f.vary {
 		if !(v.Low < v.High) || math.IsInf(v.High-v.Low, 0) {
@@ -92,19 +93,19 @@ func (f scenarioFamily) settle(ctx context.Context) error {
 		lows = append(lows, math.Ceil(v.Low))
 	}
 	var lags []models.Lag
-	if model.Discrete {
+	if f.scenario.Model().Discrete {
 		if member, err := f.member(ctx, lows...); err == nil {
 			lags = member.Linear.Lags
 		}
 	}
 	for i := range f.vary {
 		v := &f.vary[i]
-		kind, err := f.scenario.KindOf(v.Name)
+		whole, err := setting.Whole((*spec.Handle)(f.scenario), v.Name)
 		if err != nil {
 			return err
 		}
 		isLag := slices.ContainsFunc(lags, func(lag models.Lag) bool { return lag.Name == expr.CanonicalName(v.Name) })
-		if v.Whole = v.Whole || model.Network && v.Name == "flows" || model.Discrete && (kind == models.Time || isLag); v.Whole {
+		if v.Whole = v.Whole || whole || isLag; v.Whole {
 			const slack = 1e-9 // for times that were converted to steps
 			if v.Low, v.High = math.Ceil(v.Low-slack)+0, math.Floor(v.High+slack); v.Low >= v.High {
 				return input.Errorf("%s takes whole numbers, and its range holds fewer than two", v.Name)

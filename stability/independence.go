@@ -19,9 +19,9 @@ const (
 	Unknown Answer = "unknown"
 )
 
-// Independence says whether a linear system, with its coefficients held fixed, is stable
+// IndependenceReport says whether a linear system, with its coefficients held fixed, is stable
 // for all constant values of its lags.
-type Independence struct {
+type IndependenceReport struct {
 	Answer Answer
 	Reason string // one clause, fit to follow the answer
 	// Certificates prove a Yes. The system falls into Loops separate feedback loops, each of
@@ -43,7 +43,7 @@ type Witness struct {
 	Spectrum *Spectrum
 }
 
-// IndependenceSettings tunes DelayIndependence.
+// IndependenceSettings tune DelayIndependence.
 type IndependenceSettings struct {
 	// Present is the result of Dominant or Roots for the system as it stands. If it is nil,
 	// it is computed when it is needed.
@@ -56,7 +56,7 @@ const fewTerms = 1000
 // DelayIndependence decides whether a linear system is stable for all constant lags. Yes comes
 // with certificates, and No with lags whose dominant root was computed; where neither is found
 // the answer is Unknown. The cost is linear in the number of flows.
-func DelayIndependence(ctx context.Context, system *models.Linear, settings IndependenceSettings) (*Independence, error) {
+func DelayIndependence(ctx context.Context, system *models.Linear, settings IndependenceSettings) (*IndependenceReport, error) {
 	if err := pencil.Validate(system); err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func DelayIndependence(ctx context.Context, system *models.Linear, settings Inde
 	case present.Verdict == Stable && proof.doubt == "":
 		return proof.result(), nil
 	case proof.doubt == "":
-		return &Independence{Answer: Unknown, Reason: "the lags do not affect stability, but stability itself is undecided: " + present.Reason}, nil
+		return &IndependenceReport{Answer: Unknown, Reason: "the lags do not affect stability, but stability itself is undecided: " + present.Reason}, nil
 	}
 
 	hunt := newWitnessHunt(system, whole.Bandwidth())
@@ -101,17 +101,17 @@ func DelayIndependence(ctx context.Context, system *models.Linear, settings Inde
 	case err != nil:
 		return nil, err
 	case witness != nil:
-		return &Independence{Answer: No, Reason: "other delays make it unstable", Witness: witness}, nil
+		return &IndependenceReport{Answer: No, Reason: "other delays make it unstable", Witness: witness}, nil
 	case present.Verdict == Marginal:
 		return ownWitness(system, present), nil
 	}
-	return &Independence{Answer: Unknown, Reason: fmt.Sprintf("%s, yet none of the %d sets of delays that were tried made it unstable", proof.doubt, hunt.tried)}, nil
+	return &IndependenceReport{Answer: Unknown, Reason: fmt.Sprintf("%s, yet none of the %d sets of delays that were tried made it unstable", proof.doubt, hunt.tried)}, nil
 }
 
-func ownWitness(system *models.Linear, present *Spectrum) *Independence {
+func ownWitness(system *models.Linear, present *Spectrum) *IndependenceReport {
 	reason := "the linearisation is unstable at the present delays"
 	if present.Verdict == Marginal {
 		reason = "the linearisation is only marginally stable at the present delays"
 	}
-	return &Independence{Answer: No, Reason: reason, Witness: &Witness{Lags: system.Lags, Present: true, Spectrum: present}}
+	return &IndependenceReport{Answer: No, Reason: reason, Witness: &Witness{Lags: system.Lags, Present: true, Spectrum: present}}
 }

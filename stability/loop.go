@@ -50,12 +50,10 @@ func (l *Loop) Empty() bool { return l.inner.Empty }
 // Channels names the variables at which the loop is open. An expression has one, "L".
 func (l *Loop) Channels() []string { return slices.Clone(l.inner.Channels) }
 
-// ResponseSettings chooses the frequencies of a Response.
+// ResponseSettings choose the frequencies of a Response.
 type ResponseSettings struct {
-	// From and To are the ends of the range. Zero takes that end from Default.
-	From, To float64
-	// Default is the loop's LoopMargins.Band unless it is set.
-	Default Band
+	// Band is the range of frequencies. An end that is zero is taken from the loop's MarginReport.Band.
+	Band Interval
 	// Points is a number of frequencies, evenly spaced in their logarithm. Zero gives as many as a smooth plot needs.
 	Points int
 }
@@ -90,7 +88,7 @@ const mostResponsePoints = 1_000_000
 
 // FrequencyResponse evaluates a loop over a range of frequencies, with exact delays.
 func FrequencyResponse(ctx context.Context, l *Loop, settings ResponseSettings) (*Response, error) {
-	from, to := settings.From, settings.To
+	from, to := settings.Band.Low, settings.Band.High
 	switch {
 	case settings.Points < 0 || settings.Points == 1 || settings.Points > mostResponsePoints:
 		return nil, input.Errorf("the number of frequencies must be from 2 to %d, not %d", mostResponsePoints, settings.Points)
@@ -101,14 +99,14 @@ func FrequencyResponse(ctx context.Context, l *Loop, settings ResponseSettings) 
 	case to > 0 && from >= to:
 		return nil, input.Errorf("the range of frequencies %g..%g is empty", from, to)
 	}
-	if (from == 0 || to == 0) && !(settings.Default.From > 0 && settings.Default.To > 0) {
+	if from == 0 || to == 0 {
 		margins, err := Margins(ctx, l, MarginSettings{})
 		if err != nil {
 			return nil, err
 		}
-		settings.Default = margins.Band
+		from, to = loop.CompleteBand(from, to, margins.Band.Low, margins.Band.High)
 	}
-	if from, to = settings.Default.completing(from, to); l.Discrete() {
+	if l.Discrete() {
 		to = min(to, math.Pi)
 		from = min(from, to)
 	}
@@ -138,22 +136,8 @@ func FrequencyResponse(ctx context.Context, l *Loop, settings ResponseSettings) 
 	return response, nil
 }
 
-// Band is a range of frequencies.
-type Band struct{ From, To float64 }
-
-// completing fills in the ends of a range that are zero.
-func (b Band) completing(from, to float64) (float64, float64) {
-	if to == 0 {
-		to = max(b.To, 10*from)
-	}
-	if from == 0 {
-		from = min(b.From, to/10)
-	}
-	return from, to
-}
-
 // interestingBand spans the corners and the crossovers that set the margins.
-func interestingBand(survey *loop.Survey, m *LoopMargins, rate float64) Band {
+func interestingBand(survey *loop.Survey, m *MarginReport, rate float64) Interval {
 	low, high := survey.FirstBend, 0.0
 	include := func(frequency, above float64) {
 		if frequency > 0 && !math.IsInf(frequency, 0) {
@@ -179,5 +163,5 @@ func interestingBand(survey *loop.Survey, m *LoopMargins, rate float64) Band {
 	if m.Discrete {
 		high = min(high, math.Pi)
 	}
-	return Band{low / 10, high}
+	return Interval{low / 10, high}
 }

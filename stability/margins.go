@@ -34,7 +34,7 @@ type MarginSet struct {
 	Delay Margin
 	// Sensitivity is the peak of 1/|1 + L|.
 	Sensitivity Margin
-	// GainCrossovers are all listed. A delay makes PhaseCrossovers without end, so they are listed up to LoopMargins.SearchedTo.
+	// GainCrossovers are all listed. A delay makes PhaseCrossovers without end, so they are listed up to MarginReport.SearchedTo.
 	GainCrossovers, PhaseCrossovers []Crossover
 }
 
@@ -44,8 +44,8 @@ type ChannelMargins struct {
 	MarginSet
 }
 
-// LoopMargins is the verdict on a closed loop, and its margins.
-type LoopMargins struct {
+// MarginReport is the verdict on a closed loop, and its margins.
+type MarginReport struct {
 	Discrete bool
 	// Verdict comes from the Nyquist count, UnstableRoots = OpenLoopUnstable + Encirclements. It is
 	// Inconclusive unless a direct count of the closed loop's roots agrees.
@@ -66,13 +66,13 @@ type LoopMargins struct {
 	// No gain margin below SearchedGain can lie at a frequency above SearchedTo.
 	SearchedTo, SearchedGain float64
 	// Band is the range of frequencies worth plotting.
-	Band Band
+	Band Interval
 }
 
 // Interval is a range of values.
 type Interval struct{ Low, High float64 }
 
-// MarginSettings tunes Margins.
+// MarginSettings tune Margins.
 type MarginSettings struct {
 	// UpTo extends the list of phase crossovers at least to this frequency. By default it ends
 	// where a bound shows that none can matter.
@@ -81,7 +81,7 @@ type MarginSettings struct {
 
 // Margins decides whether a loop is stable when closed, and how far it is from losing stability.
 // Delays are exact, and crossovers are found by adaptive search.
-func Margins(ctx context.Context, l *Loop, settings MarginSettings) (*LoopMargins, error) {
+func Margins(ctx context.Context, l *Loop, settings MarginSettings) (*MarginReport, error) {
 	if !(settings.UpTo >= 0) || math.IsInf(settings.UpTo, 0) {
 		return nil, input.Errorf("the highest frequency must be positive and finite, not %g", settings.UpTo)
 	}
@@ -110,7 +110,7 @@ func Margins(ctx context.Context, l *Loop, settings MarginSettings) (*LoopMargin
 	if err != nil {
 		return nil, err
 	}
-	m := &LoopMargins{
+	m := &MarginReport{
 		Discrete: l.Discrete(), Verdict: closed.Verdict, UnstableRoots: closed.UnstableRoots,
 		OpenLoopUnstable: open.UnstableRoots, OpenLoopMarginal: max(0, open.MarginalRoots-l.inner.Cancelled),
 		Encirclements: survey.Encirclements, SearchedTo: survey.Highest, SearchedGain: 1 / (survey.Tail + math.Abs(l.inner.Direct)),
@@ -198,7 +198,7 @@ func newMarginSet(curves []loop.Curve, l *loop.Loop, applies bool) MarginSet {
 }
 
 // stableGains follows the number of unstable roots as the gain moves each phase crossover through −1.
-func stableGains(survey *loop.Survey, l *loop.Loop, m *LoopMargins) (ranges []Interval) {
+func stableGains(survey *loop.Survey, l *loop.Loop, m *MarginReport) (ranges []Interval) {
 	if m.Verdict == Marginal || l.Direct <= -1 {
 		return nil
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/fluidctl/fluidctl/stability"
 )
 
-func marginsOfText(t *testing.T, text string) *stability.LoopMargins {
+func marginsOfText(t *testing.T, text string) *stability.MarginReport {
 	t.Helper()
 	loop, err := stability.ParseLoop(text, nil)
 	if err != nil {
@@ -127,7 +127,7 @@ func TestSensitivityPeak(t *testing.T) {
 
 func TestPhaseIsContinuousOnACoarseGrid(t *testing.T) {
 	loop, _ := stability.ParseLoop("K*exp(-5*s)/(s*(s + 1))", map[string]float64{"K": 4})
-	got, err := stability.FrequencyResponse(t.Context(), loop, stability.ResponseSettings{From: 1, To: 100, Points: 3})
+	got, err := stability.FrequencyResponse(t.Context(), loop, stability.ResponseSettings{Band: stability.Interval{Low: 1, High: 100}, Points: 3})
 	if err != nil || got.Loci[0].Integrators != 1 {
 		t.Fatal(got, err)
 	}

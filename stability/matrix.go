@@ -35,7 +35,7 @@ type DelayedMatrix struct {
 	SpectralRadius float64
 }
 
-// MatrixSettings tunes CheckMatrix.
+// MatrixSettings tune CheckMatrix.
 type MatrixSettings struct {
 	Delays []int // one for each row, in steps, at which to find the spectral radius too
 }

@@ -16,14 +16,14 @@ func wantDigits(t *testing.T, what string, got, want, unit float64) {
 	}
 }
 
-func wantFinding(t *testing.T, report *stability.Report, kind stability.EquilibriumKind, verdict stability.Verdict) {
+func wantFinding(t *testing.T, report *stability.CheckReport, kind stability.EquilibriumKind, verdict stability.Verdict) {
 	t.Helper()
 	if report.Equilibrium.Kind() != kind || report.Verdict != verdict {
 		t.Fatalf("got %s and %s (%s), want %s and %s", report.Equilibrium.Kind(), report.Verdict, report.Reason, kind, verdict)
 	}
 }
 
-func verdictOn(t *testing.T, scenario *models.Scenario) *stability.Report {
+func verdictOn(t *testing.T, scenario *models.Scenario) *stability.CheckReport {
 	t.Helper()
 	report, err := stability.Check(t.Context(), scenario, stability.CheckSettings{SkipIndependence: true})
 	if err != nil {
@@ -53,7 +53,7 @@ func wantOneCritical(t *testing.T, scenario *models.Scenario, name string, low, 
 	wantDigits(t, "the critical "+name, values[0], want, unit)
 }
 
-func marginsOpenedAt(t *testing.T, scenario *models.Scenario, at string) *stability.LoopMargins {
+func marginsOpenedAt(t *testing.T, scenario *models.Scenario, at string) *stability.MarginReport {
 	t.Helper()
 	system, err := scenario.System(models.SystemSettings{Expose: at})
 	if err != nil {
@@ -152,7 +152,7 @@ func TestStateDependentDelaysAreLinearizedRightly(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantDigits(t, "the growth in ten periods", offsets[5]/offsets[4], math.Exp(10*period*root.Rate), 1e-2)
+	wantDigits(t, "the growth in ten periods", offsets[5]/offsets[4], math.Exp(10*period*root.Growth), 1e-2)
 }
 
 func TestRenoThroughPIEAndPI2(t *testing.T) {
@@ -184,8 +184,8 @@ func TestPowerTCP(t *testing.T) {
 	if err != nil || len(spectrum.Roots) != 2 {
 		t.Fatal(spectrum, err)
 	}
-	wantDigits(t, "the windows' root", spectrum.Roots[0].Rate, -45000, 1e-4)
-	wantDigits(t, "the queue's root", spectrum.Roots[1].Rate, -1/(20e-6+10/12.5e6), 1e-4)
+	wantDigits(t, "the windows' root", spectrum.Roots[0].Growth, -45000, 1e-4)
+	wantDigits(t, "the queue's root", spectrum.Roots[1].Growth, -1/(20e-6+10/12.5e6), 1e-4)
 }
 
 func TestBBR(t *testing.T) {

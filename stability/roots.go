@@ -28,8 +28,8 @@ type Root struct {
 	Multiplicity int
 	// Residual is the backward error: the relative change in the system's coefficients that makes Value exact.
 	Residual float64
-	// Rate and Frequency are the real and imaginary parts of s, or of log z. A negative rate is a decay.
-	Rate, Frequency float64
+	// Growth and Frequency are the real and imaginary parts of s, or of log z. A negative growth is a decay.
+	Growth, Frequency float64
 	// OnBoundary says that the root is on the imaginary axis, or the unit circle, to within the
 	// accuracy of the coefficients.
 	OnBoundary bool
@@ -64,7 +64,7 @@ type Spectrum struct {
 	// Roots holds distinct roots, the most unstable first. It is shorter than was asked if the system
 	// has no more; roots at z = 0 are not listed.
 	Roots []Root
-	// Abscissa is the Rate of the first root: −Inf if there is none, and NaN if it was not found.
+	// Abscissa is the Growth of the first root: −Inf if there is none, and NaN if it was not found.
 	Abscissa float64
 	// Evaluations counts the points at which the characteristic function was evaluated.
 	Evaluations int
@@ -73,7 +73,7 @@ type Spectrum struct {
 // Radius is the spectral radius of a discrete system: the growth of its dominant root per step.
 func (s *Spectrum) Radius() float64 { return math.Exp(s.Abscissa) }
 
-// RootSettings tunes Roots.
+// RootSettings tune Roots.
 type RootSettings struct {
 	Count int // how many distinct roots to find; 0 means 10
 }
@@ -104,7 +104,7 @@ func Roots(ctx context.Context, system *models.Linear, settings RootSettings) (*
 		result.Roots = append(result.Roots, publicRoot(root, system.Discrete))
 	}
 	if len(result.Roots) > 0 {
-		result.Abscissa = result.Roots[0].Rate
+		result.Abscissa = result.Roots[0].Growth
 	} else if found.Cut != nil {
 		result.Abscissa = math.NaN()
 	}
@@ -155,7 +155,7 @@ func judgeCensus(c spectrum.Census) RootCount {
 func publicRoot(r spectrum.Root, discrete bool) Root {
 	root := Root{
 		Value: r.S, Multiplicity: r.Multiplicity, Residual: r.Residual,
-		Rate: real(r.S), Frequency: imag(r.S), OnBoundary: r.OnAxis,
+		Growth: real(r.S), Frequency: imag(r.S), OnBoundary: r.OnAxis,
 	}
 	if discrete {
 		if root.Value = cmplx.Exp(r.S); r.Real {

@@ -71,7 +71,7 @@ func ExampleFrequencyResponse() {
 	if err != nil {
 		panic(err)
 	}
-	response, err := stability.FrequencyResponse(context.Background(), loop, stability.ResponseSettings{From: 1, To: 100, Points: 3})
+	response, err := stability.FrequencyResponse(context.Background(), loop, stability.ResponseSettings{Band: stability.Interval{Low: 1, High: 100}, Points: 3})
 	if err != nil {
 		panic(err)
 	}

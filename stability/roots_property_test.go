@@ -65,7 +65,7 @@ func TestStructuredDenseAndSimulatedRootsAgree(t *testing.T) {
 			}
 			near := 0
 			for _, s := range dense {
-				if cmplx.Abs(complex(real(s)-root.Rate, math.Abs(imag(s))-root.Frequency)) < 1e-6 {
+				if cmplx.Abs(complex(real(s)-root.Growth, math.Abs(imag(s))-root.Frequency)) < 1e-6 {
 					near++
 				}
 			}
@@ -73,7 +73,7 @@ func TestStructuredDenseAndSimulatedRootsAgree(t *testing.T) {
 			if imag(root.Value) != 0 {
 				want *= 2
 			}
-			if near != want || root.Rate < real(dense[rank])-1e-6 {
+			if near != want || root.Growth < real(dense[rank])-1e-6 {
 				t.Fatalf("root %+v; the dense route has %v", root, dense[:min(len(dense), 8)])
 			}
 			rank += want

@@ -28,12 +28,12 @@ type TuneSettings struct {
 	At string
 	// Time is as in models.SystemSettings.
 	Time *float64
-	// Progress, if set, is called with the fraction done.
+	// Progress, if set, is called now and then with the fraction done.
 	Progress func(fraction float64)
 }
 
-// Tuning is the best choice of gains that was found.
-type Tuning struct {
+// TuneReport is the best choice of gains that was found.
+type TuneReport struct {
 	// Qualifies says that the gains are stable, with the required margins, in every case. If it is
 	// false, they are those that came nearest, and Reason says what they lack.
 	Qualifies bool
@@ -68,7 +68,7 @@ const (
 // the required margins in every case. It works on the linearisation, with exact delays, on all cores.
 // The search is global in its first samples and local after them, so it does not prove that no better gains exist.
 // That none qualify is no error; the result says so.
-func Tune(ctx context.Context, scenario *models.Scenario, settings TuneSettings) (*Tuning, error) {
+func Tune(ctx context.Context, scenario *models.Scenario, settings TuneSettings) (*TuneReport, error) {
 	t, err := newTuner(ctx, scenario, settings)
 	if err != nil {
 		return nil, err
@@ -84,7 +84,7 @@ func Tune(ctx context.Context, scenario *models.Scenario, settings TuneSettings)
 	if err != nil {
 		return nil, err
 	}
-	tuning := &Tuning{Vary: t.Vary, Over: t.Over, Gains: t.gainsAt(best.Point), Cases: make([]TunedCase, len(t.cases))}
+	tuning := &TuneReport{Vary: t.Vary, Over: t.Over, Gains: t.gainsAt(best.Point), Cases: make([]TunedCase, len(t.cases))}
 	for i := range t.cases {
 		if tuning.Cases[i], err = t.judge(ctx, tuning.Gains, i, true); err != nil {
 			return nil, err
@@ -199,7 +199,7 @@ func (t *tuner) scenarioAt(gains []float64, which int) (scenario *models.Scenari
 }
 
 // objection says why the gains do not qualify, and is empty if they do.
-func (t *tuner) objection(ctx context.Context, tuning *Tuning) (string, error) {
+func (t *tuner) objection(ctx context.Context, tuning *TuneReport) (string, error) {
 	worst := tuning.Cases[tuning.Worst]
 	switch shortfall, lacking := t.shortfall(worst); {
 	case worst.Verdict == Inconclusive:
@@ -212,7 +212,7 @@ func (t *tuner) objection(ctx context.Context, tuning *Tuning) (string, error) {
 	// Where the linearisation does not decide, the slowest such case must also pass in simulation.
 	doubted := -1
 	for i, c := range tuning.Cases {
-		if c.Caveat != "" && (doubted < 0 || c.Rate > tuning.Cases[doubted].Rate) {
+		if c.Caveat != "" && (doubted < 0 || c.Growth > tuning.Cases[doubted].Growth) {
 			doubted = i
 		}
 	}

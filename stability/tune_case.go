@@ -13,7 +13,7 @@ import (
 func (t *tuner) judge(ctx context.Context, gains []float64, which int, withMargins bool) (TunedCase, error) {
 	none := math.NaN()
 	c := TunedCase{
-		Conditions: t.cases[which], Sample: Sample{Verdict: Inconclusive, Rate: none, Frequency: none},
+		Conditions: t.cases[which], Sample: Sample{Verdict: Inconclusive, Growth: none, Frequency: none},
 		PhaseMarginDeg: none, DelayMargin: none, GainMargin: none,
 	}
 	equilibrium, err := t.equilibriumAt(ctx, gains, which)
@@ -30,14 +30,14 @@ func (t *tuner) judge(ctx context.Context, gains []float64, which int, withMargi
 		c.Reason = err.Error()
 		return c, ctx.Err()
 	}
-	c.Verdict, c.Rate, c.Caveat = spectrum.Verdict, spectrum.Abscissa, equilibrium.Caveat
+	c.Verdict, c.Growth, c.Caveat = spectrum.Verdict, spectrum.Abscissa, equilibrium.Caveat
 	if len(spectrum.Roots) > 0 {
 		c.Frequency = spectrum.Roots[0].Frequency
 	}
 	switch {
-	case c.Verdict == Inconclusive || math.IsNaN(c.Rate):
+	case c.Verdict == Inconclusive || math.IsNaN(c.Growth):
 		c.Verdict, c.Reason = Inconclusive, spectrum.Reason
-	case c.Verdict == Stable && equilibrium.Degenerate:
+	case c.Verdict == Stable && equilibrium.degenerate:
 		c.Verdict = Marginal
 	case c.Verdict == Stable && withMargins:
 		err = t.addMargins(ctx, &c, equilibrium.Linear)
@@ -58,7 +58,7 @@ func (t *tuner) equilibriumAt(ctx context.Context, gains []float64, which int) (
 }
 
 func (t *tuner) addMargins(ctx context.Context, c *TunedCase, linear *models.Linear) error {
-	var margins *LoopMargins
+	var margins *MarginReport
 	loop, err := OpenLoop(linear, t.At)
 	if err == nil {
 		margins, err = Margins(ctx, loop, MarginSettings{})
@@ -98,9 +98,9 @@ func (t *tuner) score(c TunedCase) float64 {
 		return 1e3
 	case c.Verdict != Stable:
 		// The logarithm keeps rates of any size apart, and below the undecided.
-		return 2 + math.Log1p(1e12*max(c.Rate, 0))
+		return 2 + math.Log1p(1e12*max(c.Growth, 0))
 	case shortfall > 0:
 		return shortfall
 	}
-	return max(c.Rate, deadbeat)
+	return max(c.Growth, deadbeat)
 }

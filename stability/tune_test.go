@@ -17,7 +17,7 @@ parameters: {k: 1, tau: 1}
 states:
   x: {history: 1, derivative: -k*x(t - tau)}`
 
-func tuneText(t *testing.T, text string, settings stability.TuneSettings) *stability.Tuning {
+func tuneText(t *testing.T, text string, settings stability.TuneSettings) *stability.TuneReport {
 	t.Helper()
 	scenario, err := models.Parse("model.yaml", []byte(text))
 	if err != nil {
@@ -62,7 +62,7 @@ parameters: {alpha: 1, beta: 1}
 states:
   x: {history: 1, derivative: -alpha*x(t - 1) - beta*q(t - 1)}
   q: {history: 0, derivative: x}`, stability.TuneSettings{Vary: append(oneRange("alpha", 0.01, 1.5), oneRange("beta", 0.001, 1)...)})
-	if rate, best := tuning.Cases[0].Rate, math.Sqrt2-2; rate < best-1e-6 || rate > 0.99*best {
+	if rate, best := tuning.Cases[0].Growth, math.Sqrt2-2; rate < best-1e-6 || rate > 0.99*best {
 		t.Errorf("the rate is %g at %v, want %g", rate, tuning.Gains, best)
 	}
 }
@@ -101,7 +101,7 @@ func TestTuneRefusesBadSettings(t *testing.T) {
 		{Vary: k, PhaseMarginDeg: -1}, {Vary: k, DelayMargin: math.NaN()}, {Vary: k, GainMargin: 0.5}, {Vary: k, Samples: 1},
 	} {
 		_, err := stability.Tune(t.Context(), scenario, settings)
-		if _, bad := errors.AsType[*models.InputError](err); !bad {
+		if _, bad := errors.AsType[models.InputError](err); !bad {
 			t.Errorf("case %d: got %v", i, err)
 		}
 	}

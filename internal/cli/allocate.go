@@ -89,7 +89,7 @@ func (a allocations) weights(ctx context.Context, system *models.System) (weight
 		}
 		weights = make([]float64, len(items))
 		for i, item := range items {
-			if weights[i], err = a.scenario.ParseQuantity("--weight", item, models.Number); err != nil {
+			if weights[i], err = parseQuantity(a.scenario, "--weight", item, models.Number); err != nil {
 				return nil, err
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/loop"
 	"github.com/fluidctl/fluidctl/plots"
 	"github.com/fluidctl/fluidctl/stability"
 )
@@ -51,11 +52,11 @@ func newNyquistCommand() *cobra.Command {
 func newResponseCommand(cmd *cobra.Command, further float64, draw func(*loopStudy) plots.Figure) *cobra.Command {
 	flags, out := newLoopFlags(cmd), newOutput(cmd, tableAndFigure...)
 	var settings stability.ResponseSettings
-	cmd.Flags().Float64Var(&settings.From, "from", 0, "the lowest `FREQUENCY`, in rad/s or rad/step (default: below the first corner)")
-	cmd.Flags().Float64Var(&settings.To, "to", 0, "the highest `FREQUENCY` (default: above the crossovers)")
+	cmd.Flags().Float64Var(&settings.Band.Low, "from", 0, "the lowest `FREQUENCY`, in rad/s or rad/step (default: below the first corner)")
+	cmd.Flags().Float64Var(&settings.Band.High, "to", 0, "the highest `FREQUENCY` (default: above the crossovers)")
 	cmd.Flags().IntVar(&settings.Points, "points", 0, "`N` frequencies, evenly spaced in their logarithm (default: as a smooth curve needs)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		for name, value := range map[string]float64{"from": settings.From, "to": settings.To, "points": float64(settings.Points)} {
+		for name, value := range map[string]float64{"from": settings.Band.Low, "to": settings.Band.High, "points": float64(settings.Points)} {
 			if cmd.Flags().Changed(name) && !(value > 0) {
 				return input.Errorf("--%s must be positive, not %g", name, value)
 			}
@@ -84,10 +85,15 @@ func newResponseCommand(cmd *cobra.Command, further float64, draw func(*loopStud
 
 // respond evaluates every case over one range of frequencies.
 func (s *loopStudy) respond(ctx context.Context, settings stability.ResponseSettings) (err error) {
-	settings.Default = s.cases[0].margins.Band
+	low, high := math.Inf(1), 0.0
 	for _, c := range s.cases {
-		settings.Default = stability.Band{From: min(settings.Default.From, c.margins.Band.From), To: max(settings.Default.To, max(s.further, 1)*c.margins.Band.To)}
+		low, high = min(low, c.margins.Band.Low), max(high, max(s.further, 1)*c.margins.Band.High)
 	}
+	low, high = loop.CompleteBand(settings.Band.Low, settings.Band.High, low, high)
+	if settings.Band.High == 0 && s.cases[0].loop.Discrete() {
+		high = min(high, math.Pi)
+	}
+	settings.Band = stability.Interval{Low: low, High: high}
 	for _, c := range s.cases {
 		if c.response == nil {
 			if c.response, err = stability.FrequencyResponse(ctx, c.loop, settings); err != nil {

@@ -99,7 +99,7 @@ func newBoundaryCommand() *cobra.Command {
 			csv: func(table *csvWriter) error {
 				table.text(boundary.Vary.Name, "verdict", "rate", "frequency").endRow()
 				for i, sample := range boundary.Samples {
-					table.numbers(boundary.Values[i]).text(string(sample.Verdict)).numbers(sample.Rate, sample.Frequency).endRow()
+					table.numbers(boundary.Values[i]).text(string(sample.Verdict)).numbers(sample.Growth, sample.Frequency).endRow()
 				}
 				return nil
 			},
@@ -175,7 +175,7 @@ func growthUnit(discrete bool) string {
 func (s rangeStudy) boundaryFigure(b *stability.BoundaryReport) plots.Panels {
 	growth := plots.Series{X: b.Values}
 	for _, sample := range b.Samples {
-		growth.Y = append(growth.Y, sample.Rate)
+		growth.Y = append(growth.Y, sample.Growth)
 	}
 	if b.Vary.Whole && len(b.Values) <= 60 {
 		growth.Style = plots.LinePoints

@@ -129,7 +129,7 @@ func newGridJSON(grid stability.SampleGrid) gridJSON {
 	for row := range slices.Chunk(grid.Samples, len(grid.X)) {
 		verdicts, rates := make([]stability.Verdict, len(row)), make(numbers, len(row))
 		for i, sample := range row {
-			verdicts[i], rates[i] = sample.Verdict, sample.Rate
+			verdicts[i], rates[i] = sample.Verdict, sample.Growth
 		}
 		j.Verdict, j.Rate = append(j.Verdict, verdicts), append(j.Rate, rates)
 	}
@@ -152,7 +152,7 @@ func writeChart(table *csvWriter, c *stability.ChartReport) error {
 	table.text("layer", c.X.Name, c.Y.Name, "verdict", "rate", "frequency").endRow()
 	write := func(layer string, grid stability.SampleGrid) {
 		for k, sample := range grid.Samples {
-			table.text(layer).numbers(grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)]).text(string(sample.Verdict)).numbers(sample.Rate, sample.Frequency).endRow()
+			table.text(layer).numbers(grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)]).text(string(sample.Verdict)).numbers(sample.Growth, sample.Frequency).endRow()
 		}
 	}
 	write("linearized", c.Linearized)
@@ -183,8 +183,8 @@ func tallyVerdicts(grid stability.SampleGrid) string {
 // fastestDecay returns the stable grid point whose slowest mode is the quickest, if any is stable.
 func fastestDecay(grid stability.SampleGrid) (x, y, rate float64, found bool) {
 	for k, sample := range grid.Samples {
-		if sample.Verdict == stability.Stable && sample.Rate < rate {
-			x, y, rate, found = grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)], sample.Rate, true
+		if sample.Verdict == stability.Stable && sample.Growth < rate {
+			x, y, rate, found = grid.X[k%len(grid.X)], grid.Y[k/len(grid.X)], sample.Growth, true
 		}
 	}
 	return x, y, rate, found
@@ -218,12 +218,12 @@ func (s rangeStudy) chartFigure(c *stability.ChartReport) plots.Chart {
 	// A deadbeat system decays infinitely fast, and gets the strongest colour.
 	strongest := 0.0
 	for _, sample := range c.Linearized.Samples {
-		if !math.IsInf(sample.Rate, 0) && -sample.Rate > strongest {
-			strongest = -sample.Rate
+		if !math.IsInf(sample.Growth, 0) && -sample.Growth > strongest {
+			strongest = -sample.Growth
 		}
 	}
 	for _, sample := range c.Linearized.Samples {
-		figure.Decay.Values = append(figure.Decay.Values, min(-sample.Rate, strongest))
+		figure.Decay.Values = append(figure.Decay.Values, min(-sample.Growth, strongest))
 	}
 	for _, sample := range c.Simulated.Samples {
 		converges := -1.0

@@ -50,7 +50,7 @@ func newCheckCommand() *cobra.Command {
 	return cmd
 }
 
-func checkTarget(cmd *cobra.Command, target *target, scenario *models.Scenario) (*stability.Report, display, error) {
+func checkTarget(cmd *cobra.Command, target *target, scenario *models.Scenario) (*stability.CheckReport, display, error) {
 	d, err := newDisplay(scenario)
 	if err != nil {
 		return nil, d, err
@@ -82,7 +82,7 @@ var equilibriumKindNotes = map[stability.EquilibriumKind]string{
 	stability.Continuum: ": one of a continuum", stability.MultipleRoot: ": a multiple root", stability.OnSwitch: ": on a switch",
 }
 
-func printReport(w io.Writer, d display, report *stability.Report) {
+func printReport(w io.Writer, d display, report *stability.CheckReport) {
 	fmt.Fprintf(w, "%s\n\nEquilibrium", d.heading())
 	equilibrium := report.Equilibrium
 	if equilibrium == nil {
@@ -133,17 +133,17 @@ func printDominantRoot(w io.Writer, d display, spectrum *stability.Spectrum) {
 	} else {
 		root := spectrum.Roots[0]
 		mode := "The slowest mode"
-		if root.Rate > 0 && !root.OnBoundary {
+		if root.Growth > 0 && !root.OnBoundary {
 			mode = "The fastest-growing mode"
 		}
 		if root.Frequency != 0 {
 			mode += fmt.Sprintf(" oscillates with period %s and", d.duration(threeDigits(2*math.Pi/root.Frequency)))
 		}
-		pace := d.duration(threeDigits(math.Ln2 / math.Abs(root.Rate)))
+		pace := d.duration(threeDigits(math.Ln2 / math.Abs(root.Growth)))
 		switch {
 		case root.OnBoundary:
 			mode += " neither grows nor decays"
-		case root.Rate < 0:
+		case root.Growth < 0:
 			mode += " halves every " + pace
 		default:
 			mode += " doubles every " + pace

@@ -13,7 +13,7 @@ import (
 )
 
 // printBeyond tells what happens far from the equilibrium, which the verdict is not about.
-func printBeyond(w io.Writer, d display, report *stability.Report) {
+func printBeyond(w io.Writer, d display, report *stability.CheckReport) {
 	lead, seen := "From its own history, though, ", report.FromHistory
 	if report.Basis == stability.Linearization && report.Disturbance != nil {
 		lead, seen = "", report.Disturbance
@@ -57,7 +57,7 @@ func printCycle(w io.Writer, d display, cycle *stability.Cycle) {
 		low, _ := rangeOver(quantity.Values)
 		_, high := rangeOver(cycle.High.Values(quantity.Name))
 		if _, widest := rangeOver(amplitude.Values(quantity.Name)); !math.IsNaN(widest) {
-			size := d.scenario.Unit(quantity.Kind).Size
+			size := unitOf(d.scenario, quantity.Kind).Size
 			fmt.Fprintf(table, "    %s\t%s\tamplitude %s\n", quantity.Name, d.values(quantity.Kind, " to ", low, high), d.value(quantity.Kind, threeDigits(widest/size)*size))
 		}
 	}

@@ -49,7 +49,7 @@ func newCycleJSON(c *stability.Cycle) *cycleJSON {
 	return &cycleJSON{number(c.Period), c.Regular, stateJSON(c.Amplitude()), c.Utilization, stateJSON(c.Low), stateJSON(c.High), stateJSON(c.Mean)}
 }
 
-func newReportJSON(report *stability.Report) reportJSON {
+func newReportJSON(report *stability.CheckReport) reportJSON {
 	j := reportJSON{Verdict: report.Verdict, Basis: report.Basis, Reason: report.Reason, DelayIndependent: report.Independence.Answer}
 	j.EquilibriumKind = report.Equilibrium.Kind()
 	for _, other := range report.Others {

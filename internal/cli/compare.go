@@ -189,7 +189,7 @@ func (c *comparison) run(cmd *cobra.Command, flags *runFlags) error {
 	if err != nil {
 		return err
 	}
-	schedule, err := c.scenario.Schedule()
+	schedule, err := scheduleOf(c.scenario)
 	if err != nil {
 		return err
 	}

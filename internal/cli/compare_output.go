@@ -26,7 +26,7 @@ func showPercent(_ *comparison, value float64) string {
 func showIndex(_ *comparison, value float64) string { return fmt.Sprintf("%.4f", value) }
 
 func showSize(c *comparison, value float64) string {
-	size := c.scenario.Unit(models.Size).Size
+	size := unitOf(c.scenario, models.Size).Size
 	return c.value(models.Size, size*threeDigits(math.Round(1e3*value)/1e3/size))
 }
 

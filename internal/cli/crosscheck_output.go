@@ -20,7 +20,7 @@ func (checks crosschecks) print(w io.Writer) {
 			fmt.Fprintf(table, "  %s\t%s\t%s\n", label, cell(c.Fluid), cell(c.NS2))
 		}
 		rate := func(values ...float64) string {
-			unit := c.display.scenario.Unit(models.Rate).Size
+			unit := unitOf(c.display.scenario, models.Rate).Size
 			for i, value := range values {
 				values[i] = threeDigits(value/unit) * unit
 			}

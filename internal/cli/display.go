@@ -33,7 +33,7 @@ func sixDigits(value float64) string {
 
 // values gives one value, a list or a range, and then the unit.
 func (d display) values(kind models.Kind, separator string, values ...float64) string {
-	unit := d.scenario.Unit(kind)
+	unit := unitOf(d.scenario, kind)
 	if kind == models.Rate || kind == models.Size {
 		unit = fitPrefix(unit, values)
 	}
@@ -47,7 +47,7 @@ func (d display) values(kind models.Kind, separator string, values ...float64) s
 }
 
 // fitPrefix keeps the user's unit, but shows 0.0202 Gbps as 20.2 Mbps.
-func fitPrefix(unit models.Unit, values []float64) models.Unit {
+func fitPrefix(unit shownUnit, values []float64) shownUnit {
 	largest := 0.0
 	for _, value := range values {
 		if math.Abs(value) > largest {
@@ -56,7 +56,7 @@ func fitPrefix(unit models.Unit, values []float64) models.Unit {
 	}
 	smaller := map[byte]string{'T': "G", 'G': "M", 'M': "k"}
 	for largest > 1e-6*unit.Size && largest < 0.1*unit.Size && len(unit.Symbol) > 1 && unit.Symbol[1] != 'i' && smaller[unit.Symbol[0]] != "" {
-		unit = models.Unit{Symbol: smaller[unit.Symbol[0]] + unit.Symbol[1:], Size: unit.Size / 1000}
+		unit = shownUnit{Symbol: smaller[unit.Symbol[0]] + unit.Symbol[1:], Size: unit.Size / 1000}
 	}
 	return unit
 }
@@ -69,13 +69,13 @@ func (d display) duration(t float64) string {
 	return strings.TrimSpace(sixDigits(t/unit.Size) + " " + unit.Symbol)
 }
 
-func (d display) timeUnit(span float64) models.Unit {
-	unit, second := d.scenario.Unit(models.Time), 1.0
+func (d display) timeUnit(span float64) shownUnit {
+	unit, second := unitOf(d.scenario, models.Time), 1.0
 	if step := d.scenario.Step(); step > 0 {
 		second = 1 / step
 	}
 	if unit.Symbol != "" && unit.Symbol != "steps" && unit.Size < second && span >= second {
-		return models.Unit{Symbol: "s", Size: second}
+		return shownUnit{Symbol: "s", Size: second}
 	}
 	return unit
 }

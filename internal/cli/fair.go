@@ -169,7 +169,7 @@ func (s standing) print(table io.Writer, notes [3]string) {
 }
 
 // withEquilibriumFairness adds to stability-check's result how fair the equilibrium is.
-func withEquilibriumFairness(ctx context.Context, target *target, d display, report *stability.Report, r result) result {
+func withEquilibriumFairness(ctx context.Context, target *target, d display, report *stability.CheckReport, r result) result {
 	if report.Equilibrium == nil || len(d.network.Flows) == 0 {
 		return r
 	}

@@ -47,7 +47,7 @@ const (
 type fairMeter struct {
 	ctx      context.Context
 	display  display
-	schedule *models.Schedule
+	schedule *runSchedule
 	epsilon  float64
 	// since is the last change before the end, from which times are counted.
 	since, until, every float64
@@ -68,7 +68,7 @@ func meterFairness(cmd *cobra.Command, d display, settings *models.SimulateSetti
 	if len(d.network.Flows) == 0 {
 		return nil
 	}
-	schedule, err := d.scenario.Schedule()
+	schedule, err := scheduleOf(d.scenario)
 	if err != nil {
 		return nil // the run is about to fail in the same way
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"io"
 	"strconv"
 	"strings"
@@ -8,10 +9,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/plots"
 )
+
+const defaultDPI = 200
 
 var figureExtensions = []string{".png", ".svg", ".pdf"}
 
@@ -30,7 +32,7 @@ type figureFlags struct {
 func (f *figureFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.settings.Title, "title", "", "the figure's title; empty for none")
 	f.title = cmd.Flags().Lookup("title")
-	cmd.Flags().IntVar(&f.settings.DPI, "dpi", 0, "dots per inch of a PNG (default 200)")
+	cmd.Flags().IntVar(&f.settings.DPI, "dpi", defaultDPI, "dots per inch of a PNG")
 	// As a persistent flag, --size gives way where a command has its own.
 	cmd.PersistentFlags().StringVar(&f.size, "size", "", "the figure's `WIDTHxHEIGHT` or width, in inches unless it ends in cm, mm, pt or px")
 	cmd.Flags().StringVar(&f.size, "figure-size", "", "the figure's `WIDTHxHEIGHT`, also where --size means something else")
@@ -38,6 +40,7 @@ func (f *figureFlags) add(cmd *cobra.Command) {
 
 func (f *figureFlags) validate() error {
 	f.settings.NoTitle = f.title != nil && f.title.Changed && f.settings.Title == ""
+	f.settings.DPI = cmp.Or(f.settings.DPI, defaultDPI)
 	if err := f.settings.Validate(); err != nil {
 		return input.Place{File: "--dpi"}.Errorf("%v", err)
 	}
@@ -57,9 +60,6 @@ func (f *figureFlags) validate() error {
 
 // parseFigureSize returns inches, with a height of 0 where only the width is given.
 func parseFigureSize(text string, dpi int) (width, height float64, ok bool) {
-	if dpi == 0 {
-		dpi = plots.DefaultDPI
-	}
 	perInch := map[string]float64{"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72, "pixels": float64(dpi)}
 	text = strings.NewReplacer(" ", "", "px", "P", "×", "x").Replace(strings.ToLower(text))
 	sides := strings.Split(text, "x")
@@ -96,34 +96,4 @@ func (f *figureFlags) encode(w io.Writer, ext string, maker figureMaker) error {
 		return err
 	}
 	return plots.Write(w, withSymbols(figure), plots.Format(strings.TrimPrefix(ext, ".")), f.settings)
-}
-
-// withSymbols sets the names of varied parameters as a paper does: the summary's kappa = 4 is κ = 4 in a legend.
-func withSymbols(figure plots.Figure) plots.Figure {
-	set := func(label *string) {
-		name, _, _ := strings.Cut(*label, " = ")
-		*label = expr.DisplayName(name) + (*label)[len(name):]
-	}
-	switch f := figure.(type) {
-	case plots.Bode:
-		for i := range f.Responses {
-			set(&f.Responses[i].Name)
-		}
-	case plots.Nyquist:
-		for i := range f.Loci {
-			set(&f.Loci[i].Name)
-		}
-	case plots.Roots:
-		for i := range f.Sets {
-			set(&f.Sets[i].Name)
-		}
-	case plots.Chart:
-		set(&f.X.Label)
-		set(&f.Y.Label)
-		return f
-	case plots.Panels:
-		set(&f.X.Label)
-		return f
-	}
-	return figure
 }

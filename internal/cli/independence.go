@@ -21,7 +21,7 @@ const (
 )
 
 // printIndependence explains an answer, in indented lines to go under a heading that gives it.
-func printIndependence(w io.Writer, system *models.Linear, r *stability.Independence) {
+func printIndependence(w io.Writer, system *models.Linear, r *stability.IndependenceReport) {
 	fmt.Fprintf(w, "  %s.\n", asSentence(r.Reason))
 	if r.Witness != nil && !r.Witness.Present {
 		fmt.Fprintf(w, "  With %s,\n", describeLags(system, r.Witness.Lags))
@@ -139,7 +139,7 @@ func describeGrowth(s *stability.Spectrum) string {
 	if s.Discrete {
 		return fmt.Sprintf("%s grows by a factor of %s per step", kind, nearOne(s.Radius()))
 	}
-	return fmt.Sprintf("%s doubles every %s (root %s)", kind, describeSpan(false, significant(math.Ln2/root.Rate, 3)), describeComplex(root.Value))
+	return fmt.Sprintf("%s doubles every %s (root %s)", kind, describeSpan(false, significant(math.Ln2/root.Growth, 3)), describeComplex(root.Value))
 }
 
 // describeSpan gives a length of time in a unit that suits it.

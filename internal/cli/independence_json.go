@@ -45,7 +45,7 @@ type lagWitnessJSON struct {
 }
 
 // independenceJSON returns the evidence for an answer: its reason, and certificates or a witness.
-func independenceJSON(system *models.Linear, r *stability.Independence) independenceEvidence {
+func independenceJSON(system *models.Linear, r *stability.IndependenceReport) independenceEvidence {
 	evidence := independenceEvidence{Reason: r.Reason, Loops: r.Loops}
 	for _, c := range r.Certificates {
 		item := certificateJSON{Proof: c.Proof, Boxes: c.Boxes, Matrix: matrixRows(c.Matrix)}

@@ -77,7 +77,7 @@ func keepDelay(d display, jacobian *stability.Jacobian, text string) error {
 	if text == "" {
 		return nil
 	}
-	wanted, err := d.scenario.ParseQuantity("--delay", text, models.Time)
+	wanted, err := parseQuantity(d.scenario, "--delay", text, models.Time)
 	if err != nil {
 		return err
 	}

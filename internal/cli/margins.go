@@ -28,7 +28,7 @@ type loopCase struct {
 	loop     *stability.Loop
 	openedAt []string
 	caveat   string
-	margins  *stability.LoopMargins
+	margins  *stability.MarginReport
 	response *stability.Response // nil until a curve is needed
 }
 

@@ -181,7 +181,7 @@ func (c *loopCase) summariseMargins(row func(label, format string, args ...any))
 	row("Sensitivity peak", "%.6g %s", m.Sensitivity.Value, at(m.Sensitivity))
 }
 
-func describeStableGains(m *stability.LoopMargins) string {
+func describeStableGains(m *stability.MarginReport) string {
 	var ranges []string
 	for _, gains := range m.StableGains {
 		switch {

@@ -67,7 +67,7 @@ func (o *overlay) attach(d display, settings *models.SimulateSettings) error {
 	if o.data, err = trace.Read(o.path, content); err != nil {
 		return err
 	}
-	kilobyte, err := d.scenario.ParseQuantity("", "1000 B", models.Size)
+	kilobyte, err := parseQuantity(d.scenario, "", "1000 B", models.Size)
 	if err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func (o *overlay) attach(d display, settings *models.SimulateSettings) error {
 	if o.times, err = o.data.Time.InBaseUnits(o.path, units.Time, o.scale); err != nil {
 		return err
 	}
-	if o.from, err = d.scenario.ParseQuantity("--overlay-from", cmp.Or(o.fromText, "0"), models.Time); err != nil {
+	if o.from, err = parseQuantity(d.scenario, "--overlay-from", cmp.Or(o.fromText, "0"), models.Time); err != nil {
 		return err
 	}
 	last := o.times[len(o.times)-1]
@@ -167,7 +167,7 @@ func (o *overlay) print(w io.Writer) {
 			fmt.Fprintf(table, "  %s\tno values\n", name)
 			return
 		}
-		unit, relative := o.display.scenario.Unit(kind).Size, "–"
+		unit, relative := unitOf(o.display.scenario, kind).Size, "–"
 		value := func(v float64) string { return o.display.value(kind, threeDigits(v/unit)*unit) }
 		if !math.IsNaN(d.Relative) && !math.IsInf(d.Relative, 0) {
 			relative = fmt.Sprintf("%.3g %%", 100*d.Relative)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fluidctl/fluidctl/internal/limits"
 	"github.com/fluidctl/fluidctl/internal/units"
 	"github.com/fluidctl/fluidctl/models/ackclock"
 	"github.com/fluidctl/fluidctl/plots"
@@ -81,8 +82,8 @@ func (j *ackClockJob) readWindow(text string) {
 		size, at, timed := strings.Cut(item, "@")
 		step := windowStep{j.quantity("--window", at, units.Time), math.Floor(j.quantity("--window", size, units.Size))}
 		switch {
-		case step.window < 1 || step.window > ackclock.MaxWindow:
-			j.fail("--window %s: a window is from 1 to %d packets", text, ackclock.MaxWindow)
+		case step.window < 1 || step.window > limits.Window:
+			j.fail("--window %s: a window is from 1 to %d packets", text, limits.Window)
 		case (timed || i > 0) && j.name != "window":
 			j.fail("--window %s: %s takes only its first window", text, j.name)
 		case i == 0 && step.at != 0, i > 0 && step.at <= j.steps[i-1].at:

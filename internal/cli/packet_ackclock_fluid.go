@@ -53,11 +53,11 @@ func (j *ackClockJob) fluidScenario() (*models.Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	if kind, _ := scenario.KindOf("alpha"); kind != models.Size || !scenario.Model().Network || scenario.Model().Discrete {
+	if kind, _ := kindOf(scenario, "alpha"); kind != models.Size || !scenario.Model().Network || scenario.Model().Discrete {
 		return nil, input.Errorf("--fluid %s: the model must be a network in continuous time, with a parameter alpha of kind size", j.fluidName)
 	}
 	overrides.Set["alpha"] = text(j.alpha)
-	if _, err := scenario.KindOf("gamma"); err == nil && j.name == "fast" {
+	if _, err := kindOf(scenario, "gamma"); err == nil && j.name == "fast" {
 		overrides.Set["gamma"] = text(j.gamma)
 	}
 	if scenario, err = scenario.With(overrides); err != nil {
@@ -108,9 +108,9 @@ func (f *fluidTrack) at(t float64) (window, queue float64) {
 }
 
 // lastFifth is the range of the window or the queue at the end of the run.
-func (f *fluidTrack) lastFifth(values []float64) ackclock.Range {
+func (f *fluidTrack) lastFifth(values []float64) ackclock.Interval {
 	values = values[sort.SearchFloat64s(f.time, 0.8*f.time[len(f.time)-1]):]
-	return ackclock.Range{Low: slices.Min(values), High: slices.Max(values)}
+	return ackclock.Interval{Low: slices.Min(values), High: slices.Max(values)}
 }
 
 type ackClockSideJSON struct {
@@ -121,7 +121,7 @@ type ackClockSideJSON struct {
 }
 
 func (j *ackClockJob) sides() (packets, fluid ackClockSideJSON) {
-	ends := func(r ackclock.Range) numbers { return numbers{r.Low, r.High} }
+	ends := func(r ackclock.Interval) numbers { return numbers{r.Low, r.High} }
 	f := j.fluid
 	return ackClockSideJSON{j.name, ends(j.packets.Window), ends(j.packets.Backlog), number(j.packets.Utilization)},
 		ackClockSideJSON{f.name, ends(f.lastFifth(f.window)), ends(f.lastFifth(f.queue)), number(f.utilization)}

@@ -109,7 +109,7 @@ func parsePhaseValues(scenario *models.Scenario, what, text string, kind models.
 	}
 	values = make([]float64, len(items))
 	for i, item := range items {
-		if values[i], err = scenario.ParseQuantity(what, item, kind); err != nil {
+		if values[i], err = parseQuantity(scenario, what, item, kind); err != nil {
 			return nil, err
 		}
 	}

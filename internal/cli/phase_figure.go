@@ -32,7 +32,7 @@ func phaseAxis(d display, axis, other portrait.Axis) plots.Axis {
 }
 
 // phaseFigure labels the values of a varied parameter in the given unit.
-func phaseFigure(d display, p *portrait.Portrait, vary *portrait.Range, unit models.Unit) plots.Phase {
+func phaseFigure(d display, p *portrait.Portrait, vary *portrait.Range, unit shownUnit) plots.Phase {
 	figure := plots.Phase{Title: d.figureTitle(), X: phaseAxis(d, p.Axes[0], p.Axes[1]), Y: phaseAxis(d, p.Axes[1], p.Axes[0])}
 	if vary != nil {
 		figure.Title = d.figureTitle(vary.Name)

@@ -29,7 +29,7 @@ type reportWriter struct {
 	run    models.SimulateSettings
 	ranges rangeStudy
 	files  *spec.Scenario
-	check  *stability.Report
+	check  *stability.CheckReport
 
 	page report.Page
 	gaps []string // the parts that could not be made, each with its reason
@@ -86,7 +86,7 @@ func (r *reportWriter) gather() (err error) {
 		if r.cmd.Context().Err() != nil {
 			return r.cmd.Context().Err()
 		}
-		r.check = &stability.Report{Verdict: stability.Inconclusive, Reason: reasonOf(err), Independence: &stability.Independence{Answer: stability.Unknown}}
+		r.check = &stability.CheckReport{Verdict: stability.Inconclusive, Reason: reasonOf(err), Independence: &stability.IndependenceReport{Answer: stability.Unknown}}
 	}
 	r.page.Title = cmp.Or(r.page.Title, scenario.Name())
 	r.page.Subtitle = cmp.Or(r.files.About, r.files.Model.About)

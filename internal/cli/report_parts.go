@@ -229,7 +229,7 @@ func (r *reportWriter) portrait() ([]report.Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	return withFigure(nil, phaseFigure(r.display, p, nil, models.Unit{}), "Phase portrait. "+describePortrait(r.display, p, nil))
+	return withFigure(nil, phaseFigure(r.display, p, nil, shownUnit{}), "Phase portrait. "+describePortrait(r.display, p, nil))
 }
 
 func (r *reportWriter) region() ([]report.Block, error) {

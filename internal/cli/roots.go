@@ -119,7 +119,7 @@ func (c rootsCase) json(value *number) rootsJSON {
 		j.SpectralAbscissa = new(number(c.Abscissa))
 	}
 	for _, r := range c.Roots {
-		j.Roots = append(j.Roots, rootJSON{number(real(r.Value)), number(imag(r.Value)), r.Multiplicity, number(r.Residual), number(r.Rate), number(r.Frequency)})
+		j.Roots = append(j.Roots, rootJSON{number(real(r.Value)), number(imag(r.Value)), r.Multiplicity, number(r.Residual), number(r.Growth), number(r.Frequency)})
 	}
 	return j
 }
@@ -137,7 +137,7 @@ func (c rootsCase) summarise(out io.Writer, asked int) {
 				imaginary = fmt.Sprintf("±%.10g", imag(r.Value))
 			}
 			if fmt.Fprintf(w, "%.10g\t%s\t", real(r.Value), imaginary); c.Discrete {
-				fmt.Fprintf(w, "%.10g\t", math.Exp(r.Rate))
+				fmt.Fprintf(w, "%.10g\t", math.Exp(r.Growth))
 			}
 			fmt.Fprintf(w, "%d\t%.0e\t\n", r.Multiplicity, r.Residual)
 		}
@@ -169,7 +169,7 @@ func writeRoots(table *csvWriter, vary varied, cases []rootsCase) error {
 	vary.startHeader(table).text("re", "im", "multiplicity", "residual", "rate", "frequency").endRow()
 	for i, c := range cases {
 		for _, r := range c.Roots {
-			vary.startRow(table, i).numbers(real(r.Value), imag(r.Value), float64(r.Multiplicity), r.Residual, r.Rate, r.Frequency).endRow()
+			vary.startRow(table, i).numbers(real(r.Value), imag(r.Value), float64(r.Multiplicity), r.Residual, r.Growth, r.Frequency).endRow()
 		}
 	}
 	return nil

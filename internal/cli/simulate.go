@@ -42,7 +42,7 @@ func (f *runFlags) settings(scenario *models.Scenario) (settings models.Simulate
 		if text == "" {
 			return 0
 		}
-		value, err := scenario.ParseQuantity(flag, text, models.Time)
+		value, err := parseQuantity(scenario, flag, text, models.Time)
 		if err == nil && (!(value > 0) || math.IsInf(value, 1)) {
 			err = input.Errorf("%s must be positive and finite, not %s", flag, text)
 		}

@@ -34,7 +34,7 @@ func (d display) figureTitle(varied ...string) string {
 
 // axis labels a quantity, or an expression of quantities, in the user's unit.
 func (d display) axis(label string, kind models.Kind) plots.Axis {
-	unit := d.scenario.Unit(kind)
+	unit := unitOf(d.scenario, kind)
 	return plots.Axis{Label: label, Unit: unit.Symbol, UnitSize: unit.Size}
 }
 

@@ -65,7 +65,7 @@ func newSweepBifurcationCommand() *cobra.Command {
 // bifurcationView follows one value of the state through a diagram.
 type bifurcationView struct {
 	rangeStudy
-	diagram  *stability.BifurcationDiagram
+	diagram  *stability.BifurcationReport
 	quantity models.Quantity // without values
 	member   int             // −1 until one is chosen
 	display  display
@@ -219,15 +219,15 @@ func (v *bifurcationView) describeCycles(rows []bifurcationRow) string {
 	if rows[0].Cycle == nil {
 		return ""
 	}
-	span := func(of func(bifurcationRow) number, unit models.Unit) string {
+	span := func(of func(bifurcationRow) number, unit shownUnit) string {
 		least, greatest := rangeOver(bifurcationColumn(rows, of))
 		texts := slices.Compact([]string{sixDigits(threeDigits(least / unit.Size)), sixDigits(threeDigits(greatest / unit.Size))})
 		return strings.TrimSpace(strings.Join(texts, " to ") + " " + unit.Symbol)
 	}
-	text := ": amplitude " + span(func(r bifurcationRow) number { return r.Amplitude }, v.scenario.Unit(v.quantity.Kind)) +
+	text := ": amplitude " + span(func(r bifurcationRow) number { return r.Amplitude }, unitOf(v.scenario, v.quantity.Kind)) +
 		", period " + span(func(r bifurcationRow) number { return r.Period }, v.display.timeUnit(float64(rows[0].Period)))
 	if v.scenario.Model().Network {
-		text += ", utilisation " + span(func(r bifurcationRow) number { return r.Utilization }, models.Unit{Symbol: "%", Size: 0.01})
+		text += ", utilisation " + span(func(r bifurcationRow) number { return r.Utilization }, shownUnit{Symbol: "%", Size: 0.01})
 	}
 	return text
 }

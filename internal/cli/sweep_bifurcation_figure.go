@@ -26,7 +26,7 @@ func (v *bifurcationView) figure() plots.Panels {
 			return number(math.NaN())
 		}
 	}
-	unit := v.scenario.Unit(v.quantity.Kind)
+	unit := unitOf(v.scenario, v.quantity.Kind)
 	extent := plots.Panel{Y: plots.Axis{Label: v.label(), Unit: unit.Symbol, UnitSize: unit.Size}}
 	add(&extent, "stable equilibrium", plots.Solid, restColor, resting(stability.Stable))
 	add(&extent, "unstable equilibrium", plots.Dashed, restColor, resting(stability.Unstable))

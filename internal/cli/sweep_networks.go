@@ -87,8 +87,8 @@ func parseRoundTrips(scenario *models.Scenario, text string) (low, high float64,
 	if !ranged {
 		to = from
 	}
-	low, lowErr := scenario.ParseQuantity("--rtt", from, models.Time)
-	high, err = scenario.ParseQuantity("--rtt", to, models.Time)
+	low, lowErr := parseQuantity(scenario, "--rtt", from, models.Time)
+	high, err = parseQuantity(scenario, "--rtt", to, models.Time)
 	if err = cmp.Or(lowErr, err); err == nil && !(low > 0 && low <= high) {
 		err = input.Place{File: "--rtt " + text}.Errorf("the range must be positive and rise; if it has a unit, write that at both ends")
 	}

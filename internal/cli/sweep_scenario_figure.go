@@ -83,10 +83,10 @@ func (s *scenarioSweep) curves(title string, along, by int) (plots.Figure, error
 		if span == nil || measure.key == "peak_queue" || span[1]-span[0] <= 1e-4*span[1]+1e-9 && measure.kind != models.Time {
 			continue
 		}
-		unit := s.scenario.Unit(measure.kind)
+		unit := unitOf(s.scenario, measure.kind)
 		switch measure.kind {
 		case "":
-			unit = models.Unit{Symbol: "%", Size: 0.01}
+			unit = shownUnit{Symbol: "%", Size: 0.01}
 		case models.Time:
 			unit = display{scenario: s.scenario}.timeUnit(span[1])
 		}

@@ -100,7 +100,7 @@ func (t *target) frozenAt(scenario *models.Scenario) (*float64, error) {
 	if t.time == "" {
 		return nil, nil
 	}
-	time, err := scenario.ParseQuantity("--time", t.time, models.Time)
+	time, err := parseQuantity(scenario, "--time", t.time, models.Time)
 	return &time, err
 }
 

@@ -83,7 +83,7 @@ func (f *tuneFlags) complete(s rangeStudy) (err error) {
 		}
 	}
 	if f.delayMargin != "" {
-		f.settings.DelayMargin, err = s.scenario.ParseQuantity("--delay-margin", f.delayMargin, models.Time)
+		f.settings.DelayMargin, err = parseQuantity(s.scenario, "--delay-margin", f.delayMargin, models.Time)
 	}
 	return err
 }
@@ -95,7 +95,7 @@ type tunedMeasure struct {
 }
 
 var tunedMeasures = []tunedMeasure{
-	{"decay_rate", "decay rate", func(c stability.TunedCase) float64 { return -c.Rate }},
+	{"decay_rate", "decay rate", func(c stability.TunedCase) float64 { return -c.Growth }},
 	{"phase_margin_deg", "phase margin", func(c stability.TunedCase) float64 { return c.PhaseMarginDeg }},
 	{"delay_margin", "delay margin", func(c stability.TunedCase) float64 { return c.DelayMargin }},
 	{"gain_margin", "gain margin", func(c stability.TunedCase) float64 { return c.GainMargin }},
@@ -120,7 +120,7 @@ func namedValues(ranges []stability.Variation, values []float64) map[string]numb
 	return named
 }
 
-func newTuningJSON(t *stability.Tuning) map[string]any {
+func newTuningJSON(t *stability.TuneReport) map[string]any {
 	j := map[string]any{
 		"qualifies": t.Qualifies, "gains": nil, "cases": len(t.Cases),
 		"worst_case": namedValues(t.Over, t.Cases[t.Worst].Conditions),
@@ -140,14 +140,14 @@ func newTuningJSON(t *stability.Tuning) map[string]any {
 	return j
 }
 
-func tuningCaveat(t *stability.Tuning) string {
+func tuningCaveat(t *stability.TuneReport) string {
 	if i := slices.IndexFunc(t.Cases, func(c stability.TunedCase) bool { return c.Caveat != "" }); i >= 0 {
 		return t.Cases[i].Caveat
 	}
 	return ""
 }
 
-func writeTuning(table *csvWriter, t *stability.Tuning) error {
+func writeTuning(table *csvWriter, t *stability.TuneReport) error {
 	for _, v := range slices.Concat(t.Vary, t.Over) {
 		table.text(v.Name)
 	}
@@ -174,7 +174,7 @@ func labelValues(vary []varied, values []float64) string {
 	return strings.Join(labels, ", ")
 }
 
-func (s rangeStudy) printTuning(w io.Writer, t *stability.Tuning, asked stability.TuneSettings) {
+func (s rangeStudy) printTuning(w io.Writer, t *stability.TuneReport, asked stability.TuneSettings) {
 	where := func(c stability.TunedCase) string {
 		if len(t.Over) == 0 {
 			return ""
@@ -219,7 +219,7 @@ func (s rangeStudy) printTuning(w io.Writer, t *stability.Tuning, asked stabilit
 	}
 }
 
-func printTunedUse(w io.Writer, t *stability.Tuning) {
+func printTunedUse(w io.Writer, t *stability.TuneReport) {
 	var settings []string
 	flags := ""
 	for i, v := range t.Vary {

@@ -9,8 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/internal/setting"
+	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/internal/units"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
@@ -23,7 +26,7 @@ type varied struct {
 	values  []float64
 	isRange bool
 	whole   bool
-	unit    models.Unit // as written
+	unit    shownUnit // as written
 }
 
 // parseVaried reads NAME=LO..HI or NAME=A,B,C. With no scenario the values are those of a --loop.
@@ -39,14 +42,14 @@ func parseVaried(text string, scenario *models.Scenario) (v varied, err error) {
 			return v, place.Errorf("write a range as LO..HI")
 		}
 	}
-	v.unit = models.Unit{Size: 1}
+	v.unit = shownUnit{Size: 1}
 	if scenario != nil {
-		kind, err := scenario.KindOf(v.name)
+		kind, err := kindOf(scenario, v.name)
 		if err != nil {
 			return v, err
 		}
-		v.unit = scenario.Unit(kind)
-		v.whole = scenario.Model().Network && v.name == "flows" || scenario.Model().Discrete && kind == models.Time
+		v.unit = unitOf(scenario, kind)
+		v.whole, _ = setting.Whole((*spec.Handle)(scenario), v.name) // kindOf has checked the name
 	}
 	parse := func(text string) (float64, error) {
 		if scenario == nil {
@@ -189,7 +192,7 @@ func linearizeCase(cmd *cobra.Command, target *target, scenario *models.Scenario
 		return nil, "", fmt.Errorf("%s%w", where, err)
 	case equilibrium.Linear == nil:
 		return nil, "", fmt.Errorf("%sthere is no linearisation: %s; stability-check decides by simulation", where, equilibrium.Caveat)
-	case equilibrium.Degenerate:
+	case equilibrium.Kind() != stability.Isolated:
 		caveat = "the equilibrium is a multiple one, or one of a continuum"
 	}
 	return equilibrium.Linear, cmp.Or(equilibrium.Caveat, caveat), nil
@@ -217,4 +220,34 @@ func variedHeading(scenario *models.Scenario, vary ...varied) (string, error) {
 		}
 	}
 	return heading, nil
+}
+
+// withSymbols sets the names of varied parameters as a paper does: the summary's kappa = 4 is κ = 4 in a legend.
+func withSymbols(figure plots.Figure) plots.Figure {
+	set := func(label *string) {
+		name, _, _ := strings.Cut(*label, " = ")
+		*label = expr.DisplayName(name) + (*label)[len(name):]
+	}
+	switch f := figure.(type) {
+	case plots.Bode:
+		for i := range f.Responses {
+			set(&f.Responses[i].Name)
+		}
+	case plots.Nyquist:
+		for i := range f.Loci {
+			set(&f.Loci[i].Name)
+		}
+	case plots.Roots:
+		for i := range f.Sets {
+			set(&f.Sets[i].Name)
+		}
+	case plots.Chart:
+		set(&f.X.Label)
+		set(&f.Y.Label)
+		return f
+	case plots.Panels:
+		set(&f.X.Label)
+		return f
+	}
+	return figure
 }

@@ -131,3 +131,15 @@ func (r cutRatio) at(s complex128, l []complex128) (pencil.Point, bool) { return
 func (r cutRatio) below(omega, level float64) bool                      { return r.transfer.Below(omega, level) }
 func (r cutRatio) delay() float64                                       { return r.transfer.Delay }
 func (r cutRatio) cost() int                                            { return r.transfer.Cost() }
+
+// CompleteBand fills in the ends of the range from..to that are zero, from the default range low..high.
+// It goes beyond that range where the result would span less than a decade.
+func CompleteBand(from, to, low, high float64) (float64, float64) {
+	if to == 0 {
+		to = max(high, 10*from)
+	}
+	if from == 0 {
+		from = min(low, to/10)
+	}
+	return from, to
+}

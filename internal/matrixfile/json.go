@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/internal/lazy"
+	"github.com/fluidctl/fluidctl/internal/limits"
 	"github.com/fluidctl/fluidctl/internal/table"
-	"github.com/fluidctl/fluidctl/linalg"
 )
 
 var (
@@ -22,7 +22,7 @@ var (
 func members(text string) (keys, values []string) {
 	decoder := json.NewDecoder(strings.NewReader(text))
 	opening, _ := decoder.Token()
-	for _, compound := opening.(json.Delim); compound && decoder.More() && len(values) <= linalg.MaxOrder; {
+	for _, compound := opening.(json.Delim); compound && decoder.More() && len(values) <= limits.MatrixOrder; {
 		if opening == json.Delim('{') {
 			key, _ := decoder.Token()
 			name, _ := key.(string)
@@ -43,8 +43,8 @@ func (r *reader) json(text string) (*mat.Dense, error) {
 		return nil, r.errorf(1+strings.Count(text[:min(int(syntax.Offset), len(text))], "\n"), "this is not valid JSON: %v", syntax)
 	}
 	keys, values := members(text)
-	if len(values) > linalg.MaxOrder {
-		return nil, r.errorf(0, "the matrix has more than the limit of %d rows and columns", linalg.MaxOrder)
+	if len(values) > limits.MatrixOrder {
+		return nil, r.errorf(0, "the matrix has more than the limit of %d rows and columns", limits.MatrixOrder)
 	}
 	if lists := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return !jsonRows().MatchString(value) }); len(lists) == 1 {
 		before, _, _ := strings.Cut(text, lists[0])

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/internal/lazy"
+	"github.com/fluidctl/fluidctl/internal/limits"
 	"github.com/fluidctl/fluidctl/internal/table"
-	"github.com/fluidctl/fluidctl/linalg"
 )
 
 const (
@@ -88,7 +88,7 @@ func (l *literal) next() (fault string) {
 	case l.rest == "":
 		return "the closing bracket is missing"
 	case l.cells > mostCells:
-		return "the matrix has more than the limit of " + strconv.Itoa(linalg.MaxOrder) + " rows and columns"
+		return "the matrix has more than the limit of " + strconv.Itoa(limits.MatrixOrder) + " rows and columns"
 	case c == '[' || c == '{' || c == '(' && l.depth == 1 && !l.bare && tupleStart().MatchString(l.rest[:min(len(l.rest), 80)]):
 		if l.depth, l.nested = l.depth+1, true; l.depth > 2 {
 			return "the brackets are nested too deeply for a matrix"

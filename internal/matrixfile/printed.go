@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/internal/lazy"
+	"github.com/fluidctl/fluidctl/internal/limits"
 	"github.com/fluidctl/fluidctl/internal/table"
-	"github.com/fluidctl/fluidctl/linalg"
 )
 
 const (
@@ -47,8 +47,8 @@ func (r *reader) printed(text string) (*mat.Dense, error) {
 		if echoLine().MatchString(content) {
 			continue
 		}
-		if cells > mostCells || len(content) > maxSize/linalg.MaxOrder {
-			return nil, r.errorf(line, "the matrix has more than the limit of %d rows and columns", linalg.MaxOrder)
+		if cells > mostCells || len(content) > maxSize/limits.MatrixOrder {
+			return nil, r.errorf(line, "the matrix has more than the limit of %d rows and columns", limits.MatrixOrder)
 		}
 		fields := strings.Fields(content)
 		if labelled && rRowLabel().MatchString(fields[0]) {

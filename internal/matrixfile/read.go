@@ -11,13 +11,13 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/lazy"
-	"github.com/fluidctl/fluidctl/linalg"
+	"github.com/fluidctl/fluidctl/internal/limits"
 )
 
 const (
 	// maxSize leaves 64 bytes for each entry of the largest matrix.
-	maxSize   = 64 * linalg.MaxOrder * linalg.MaxOrder
-	mostCells = 2 * linalg.MaxOrder * linalg.MaxOrder
+	maxSize   = 64 * limits.MatrixOrder * limits.MatrixOrder
+	mostCells = 2 * limits.MatrixOrder * limits.MatrixOrder
 )
 
 // unreadable names binary formats by their first bytes, with what to do instead.
@@ -103,8 +103,8 @@ func (r *reader) allocate(line, rows, columns int) (*mat.Dense, error) {
 		return nil, r.errorf(line, "the matrix is not square: it has %s, so row %d is one too many", size(rows, columns), columns+1)
 	case rows < columns:
 		return nil, r.errorf(line, "the matrix is not square: it has %s, so row %d is missing", size(rows, columns), rows+1)
-	case rows > linalg.MaxOrder:
-		return nil, r.errorf(line, "the matrix has %d rows; the limit is %d", rows, linalg.MaxOrder)
+	case rows > limits.MatrixOrder:
+		return nil, r.errorf(line, "the matrix has %d rows; the limit is %d", rows, limits.MatrixOrder)
 	}
 	return mat.NewDense(rows, columns, nil), nil
 }

@@ -190,7 +190,7 @@ func (s *subject) follow(ctx context.Context, from start) (Trajectory, error) {
 
 func isNumerical(ctx context.Context, err error) bool {
 	_, failed := errors.AsType[*dde.Error](err)
-	_, badInput := errors.AsType[*models.InputError](err)
+	_, badInput := errors.AsType[models.InputError](err)
 	return failed && !badInput && ctx.Err() == nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/xpp"
 	"github.com/fluidctl/fluidctl/models"
 )
@@ -149,7 +150,7 @@ func TestRefusalsNameTheFeatureAndTheLine(t *testing.T) {
 		if err == nil {
 			_, err = scenario.Simulate(t.Context(), models.SimulateSettings{})
 		}
-		if fault, ok := errors.AsType[*models.InputError](err); !ok || fault.String() != "test.ode:2" || !strings.Contains(fault.Cause, want) {
+		if fault, ok := errors.AsType[*input.Error](err); !ok || fault.String() != "test.ode:2" || !strings.Contains(fault.Cause, want) {
 			t.Errorf("%.60q:\n got %v\nwant line 2: %s", lines, err, want)
 		}
 	}
@@ -168,7 +169,7 @@ func FuzzTranslationsReadBack(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		if _, _, err := xpp.Translate("test.ode", text); err != nil {
-			if _, ok := errors.AsType[*models.InputError](err); !ok {
+			if _, ok := errors.AsType[models.InputError](err); !ok {
 				t.Fatalf("not an input error: %v", err)
 			}
 		}

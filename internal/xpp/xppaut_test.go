@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/xpp"
 	"github.com/fluidctl/fluidctl/models"
 )
@@ -166,7 +167,7 @@ func TestDebianExamplesAgreeWithXPPAUT(t *testing.T) {
 		name := filepath.Base(path)
 		scenario, err := models.Load(path)
 		if err != nil {
-			if fault, ok := errors.AsType[*models.InputError](err); !ok || fault.Line == 0 {
+			if fault, ok := errors.AsType[*input.Error](err); !ok || fault.Line == 0 {
 				t.Errorf("%s is refused without a line: %v", name, err)
 			}
 			t.Log(strings.TrimPrefix(err.Error(), debianExamples+"/"))

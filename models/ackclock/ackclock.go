@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/limits"
 )
 
 // Path is the flow's bottleneck and round trip.
@@ -49,18 +50,15 @@ type Result struct {
 	// Last is the last packet sent.
 	Last Packet
 	// Window and Backlog range over the packets sent in the last fifth of the run, or else are Last's.
-	Window, Backlog Range
+	Window, Backlog Interval
 	// Utilization is the share of the run for which the bottleneck was busy.
 	Utilization float64
 }
 
-// Range is a closed interval.
-type Range struct{ Low, High float64 }
+// Interval is a range of values.
+type Interval struct{ Low, High float64 }
 
-func (r *Range) include(value float64) { r.Low, r.High = min(r.Low, value), max(r.High, value) }
-
-// MaxWindow is the largest window, in packets. Memory is 32 to 64 bytes for each packet in flight.
-const MaxWindow = 1 << 24
+func (r *Interval) include(value float64) { r.Low, r.High = min(r.Low, value), max(r.High, value) }
 
 // maxPackets guards against a slip of the unit.
 const maxPackets = 1e11
@@ -70,6 +68,7 @@ const maxPackets = 1e11
 type instant struct{ packets, delays int64 }
 
 // Simulate runs the recursion. Its memory follows the window, not the length of the run.
+// It takes 32 to 64 bytes for each packet in flight, of which there may be 2²⁴.
 func Simulate(ctx context.Context, path Path, sender Sender, settings Settings) (*Result, error) {
 	until := cmp.Or(settings.Until, 200*path.Delay)
 	if err := validate(path, sender, until); err != nil {
@@ -83,7 +82,7 @@ func Simulate(ctx context.Context, path Path, sender Sender, settings Settings) 
 		pipe           = path.Capacity * path.Delay
 		between        = func(a, b instant) float64 { return float64(b.packets-a.packets) + float64(b.delays-a.delays)*pipe }
 		seconds        = func(a instant) float64 { return float64(a.packets)/path.Capacity + float64(a.delays)*path.Delay }
-		nothing        = Range{math.Inf(1), math.Inf(-1)}
+		nothing        = Interval{math.Inf(1), math.Inf(-1)}
 		result         = &Result{Window: nothing, Backlog: nothing}
 		flights        ring
 		now, latestAck instant
@@ -94,8 +93,8 @@ func Simulate(ctx context.Context, path Path, sender Sender, settings Settings) 
 		if err != nil {
 			return nil, err
 		}
-		if window > MaxWindow {
-			return nil, input.Errorf("the window passes %d packets at t = %g s", MaxWindow, acked.time)
+		if window > limits.Window {
+			return nil, input.Errorf("the window passes %d packets at t = %g s", limits.Window, acked.time)
 		}
 		for flights.count < window {
 			// (2.5) and (2.6): the acknowledgement is a delay away, or one transmission behind the last.

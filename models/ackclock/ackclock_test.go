@@ -65,7 +65,7 @@ func TestBadInput(t *testing.T) {
 		"large gamma":      {good, ackclock.FAST{Alpha: 5, Gamma: 2}},
 	} {
 		_, err := ackclock.Simulate(t.Context(), c.path, c.sender, ackclock.Settings{})
-		if _, ok := errors.AsType[*models.InputError](err); !ok {
+		if _, ok := errors.AsType[models.InputError](err); !ok {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

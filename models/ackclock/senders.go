@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/limits"
 )
 
 // Sender sets the window. It is a Given, a Vegas or a FAST.
@@ -34,7 +35,7 @@ func (g Given) start(Path) (controller, error) {
 		if !(window >= 1) {
 			return 0, input.Errorf("the window must be at least 1 packet, but is %g at t = %g s", window, a.time)
 		}
-		return int(min(window, MaxWindow+1)), nil
+		return int(min(window, limits.Window+1)), nil
 	}, nil
 }
 

@@ -85,8 +85,8 @@ type Settings struct {
 	Seed uint64
 }
 
-// Outcome sums up the runs.
-type Outcome struct {
+// Result sums up the runs.
+type Result struct {
 	// FairnessTime is equation 3.7, in round trips: from when the slowest flow's average since the
 	// start stays above four fifths of its share. It is the median run's, and infinite unless that
 	// was in the first half of the run.
@@ -101,7 +101,7 @@ type Outcome struct {
 
 // Simulate follows the windows round trip by round trip, from equal shares and a full buffer.
 // Whenever they overflow it, each flow is hit with the Rate of its own window under the scheme.
-func Simulate(ctx context.Context, link Bottleneck, protocol tcp.Protocol, scheme Scheme, settings Settings) (*Outcome, error) {
+func Simulate(ctx context.Context, link Bottleneck, protocol tcp.Protocol, scheme Scheme, settings Settings) (*Result, error) {
 	switch err := link.Validate(); {
 	case err != nil:
 		return nil, err
@@ -122,7 +122,7 @@ func Simulate(ctx context.Context, link Bottleneck, protocol tcp.Protocol, schem
 		times = append(times, time)
 	}
 	slices.Sort(times)
-	return &Outcome{times[len(times)/2], c.hits / (c.events * float64(link.Flows)), max(0, 1-c.carried/c.possible), c.rounds}, nil
+	return &Result{times[len(times)/2], c.hits / (c.events * float64(link.Flows)), max(0, 1-c.carried/c.possible), c.rounds}, nil
 }
 
 // contest is the flows' competition, with totals over its runs.

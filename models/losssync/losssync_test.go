@@ -140,7 +140,7 @@ func TestPacingHastensFairness(t *testing.T) {
 func TestBadInput(t *testing.T) {
 	check := func(_ any, err error) {
 		t.Helper()
-		if _, ok := errors.AsType[*models.InputError](err); !ok {
+		if _, ok := errors.AsType[models.InputError](err); !ok {
 			t.Errorf("got %v", err)
 		}
 	}

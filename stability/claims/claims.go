@@ -88,7 +88,7 @@ type Settings struct {
 	Seed uint64
 	// Models gives the paths of model files to test in place of built-ins, by the built-in's name.
 	Models map[string]string
-	// Progress, if set, is called with the fraction done, from any goroutine.
+	// Progress, if set, is called now and then with the fraction done, from several goroutines at once.
 	Progress func(fraction float64)
 }
 

@@ -135,7 +135,7 @@ func acpSwitched(t *trial) {
 	}
 	t.expect(reduced(1), false, "With ACP's gains")
 	root := t.dominant(reduced(1)).Roots[0]
-	t.note("With gains %v and %v and τ = 1, the linearisation has the root %.4f + %.4fj.", gains["alpha"], gains["beta"], root.Rate, root.Frequency)
+	t.note("With gains %v and %v and τ = 1, the linearisation has the root %.4f + %.4fj.", gains["alpha"], gains["beta"], root.Growth, root.Frequency)
 
 	for range starts {
 		t.cases++

@@ -54,7 +54,7 @@ func (t *trial) critical(s setup, name string, low, high float64) float64 {
 	return boundary.Critical[0].Value
 }
 
-func (t *trial) check(s setup) *stability.Report {
+func (t *trial) check(s setup) *stability.CheckReport {
 	report, err := stability.Check(t.ctx, t.load(s), stability.CheckSettings{SkipIndependence: true})
 	t.must(err)
 	if report.Verdict == stability.Inconclusive {

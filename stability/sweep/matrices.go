@@ -20,7 +20,7 @@ const (
 	longestDelay = 10_000
 )
 
-// MatrixSettings describes a sweep over random matrices. Zero values take the defaults.
+// MatrixSettings describe a sweep over random matrices. Zero values take the defaults.
 type MatrixSettings struct {
 	Size  int // the order, up to 64; default 2
 	Count int // default 10,000
@@ -38,7 +38,7 @@ type MatrixSettings struct {
 
 	// Row, if set, is given every row in order. The row's memory is reused after it returns.
 	Row func(*MatrixRow) error
-	// Progress, if set, is told now and then what share is done.
+	// Progress, if set, is called now and then with the fraction done.
 	Progress func(fraction float64)
 }
 
@@ -99,9 +99,9 @@ func Matrices(ctx context.Context, settings MatrixSettings) (*MatrixSummary, err
 	if part, _, _ := shard.Current(ctx); part != nil {
 		s.Row = func(*MatrixRow) error { return nil } // the merge may ask for rows, with all their norms
 	}
-	summary, batch := NewMatrixSummary(), max(1, 4096/(s.Size*s.Size*s.Size))
+	summary, batch := newMatrixSummary(), max(1, 4096/(s.Size*s.Size*s.Size))
 	err = run(ctx, s.First, s.Count, batch, s.sampler, func(row *MatrixRow) error {
-		if summary.Add(row); s.Progress != nil && summary.Count%batch == 0 {
+		if summary.add(row); s.Progress != nil && summary.Count%batch == 0 {
 			s.Progress(float64(summary.Count) / float64(s.Count))
 		}
 		if s.Row != nil {

@@ -35,10 +35,10 @@ func TestThesisFigures(t *testing.T) {
 func TestThreadsAndShardsDoNotMatter(t *testing.T) {
 	want := mustSweep(t, MatrixSettings{Size: 3, Scale: 0.8, Count: 700, Seed: 7})
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(5))
-	got, next := NewMatrixSummary(), 0
+	got, next := newMatrixSummary(), 0
 	for _, count := range []int{1, 450, 249} {
 		mustSweep(t, MatrixSettings{Size: 3, Scale: 0.8, First: next, Count: count, Seed: 7, Row: func(row *MatrixRow) error {
-			if got.Add(row); row.Sample != next {
+			if got.add(row); row.Sample != next {
 				t.Errorf("sample %d came in place of %d", row.Sample, next)
 			}
 			next++
@@ -81,8 +81,8 @@ func TestGapsAppearOnlyInLargerMatrices(t *testing.T) {
 }
 
 func TestAViolationIsCounted(t *testing.T) {
-	s := NewMatrixSummary()
-	if s.Add(&MatrixRow{ScaledNorm: 0.9, Delays: []int{1, 2}}); s.Violations != 1 {
+	s := newMatrixSummary()
+	if s.add(&MatrixRow{ScaledNorm: 0.9, Delays: []int{1, 2}}); s.Violations != 1 {
 		t.Errorf("%+v", s)
 	}
 }

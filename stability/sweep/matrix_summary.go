@@ -10,7 +10,7 @@ import (
 // leastGap is well above the error of either bound.
 const leastGap = 1e-6
 
-// MatrixSummary is the fold of a sweep's rows.
+// MatrixSummary is the fold of a sweep's rows. The zero value is the summary of none.
 type MatrixSummary struct {
 	Count int
 	// StableUndelayed counts the matrices with ρ(A) < 1. Each either survived all its trials or did not.
@@ -27,20 +27,16 @@ type MatrixSummary struct {
 	WidestGap *MatrixRow
 }
 
-// NewMatrixSummary returns the summary of no rows.
-func NewMatrixSummary() *MatrixSummary {
+// newMatrixSummary returns the summary of no rows.
+func newMatrixSummary() *MatrixSummary {
 	return &MatrixSummary{MaxScaledNormStable: math.Inf(-1), MinScaledNormUnstable: math.Inf(1)}
 }
 
-// Add folds in one row.
-func (s *MatrixSummary) Add(row *MatrixRow) {
+func (s *MatrixSummary) add(row *MatrixRow) {
 	s.Count++
 	if row.MuLower > 0 && row.Gap() > leastGap {
-		if s.Gaps++; s.WidestGap == nil || row.Gap() > s.WidestGap.Gap() {
-			kept := *row
-			kept.Matrix, kept.Delays = mat.DenseCopyOf(row.Matrix), slices.Clone(row.Delays)
-			s.WidestGap = &kept
-		}
+		s.Gaps++
+		s.keepIfWidest(row)
 	}
 	if row.SpectralRadius >= 1 {
 		return
@@ -62,5 +58,34 @@ func (s *MatrixSummary) Add(row *MatrixRow) {
 	s.MinScaledNormUnstable = min(s.MinScaledNormUnstable, row.ScaledNorm)
 	if row.Certified() {
 		s.Violations++
+	}
+}
+
+// Merge adds the summary of a later range of the same sweep. The result is as if both had run together.
+func (s *MatrixSummary) Merge(later *MatrixSummary) {
+	if mergedWithEmpty(s, later, s.Count, later.Count) {
+		return
+	}
+	s.Count += later.Count
+	s.StableUndelayed += later.StableUndelayed
+	s.StableDelayed += later.StableDelayed
+	s.UnstableDelayed += later.UnstableDelayed
+	s.Certified += later.Certified
+	s.CertifiedByNorm2 += later.CertifiedByNorm2
+	s.Violations += later.Violations
+	s.Trials += later.Trials
+	s.Gaps += later.Gaps
+	s.MaxScaledNormStable = max(s.MaxScaledNormStable, later.MaxScaledNormStable)
+	s.MinScaledNormUnstable = min(s.MinScaledNormUnstable, later.MinScaledNormUnstable)
+	if later.WidestGap != nil {
+		s.keepIfWidest(later.WidestGap)
+	}
+}
+
+func (s *MatrixSummary) keepIfWidest(row *MatrixRow) {
+	if s.WidestGap == nil || row.Gap() > s.WidestGap.Gap() {
+		kept := *row
+		kept.Matrix, kept.Delays = mat.DenseCopyOf(row.Matrix), slices.Clone(row.Delays)
+		s.WidestGap = &kept
 	}
 }

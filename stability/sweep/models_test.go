@@ -199,7 +199,7 @@ func TestBadModelSweepsAreInputErrors(t *testing.T) {
 		errs = append(errs, err)
 	}
 	for i, err := range errs {
-		if _, ok := errors.AsType[*models.InputError](err); !ok {
+		if _, ok := errors.AsType[models.InputError](err); !ok {
 			t.Errorf("case %d: %v", i, err)
 		}
 	}

@@ -24,7 +24,7 @@ const (
 	MixedChoice  Assignment = "mixed"  // ranked for even samples, and random for odd ones
 )
 
-// NetworkSettings describes a sweep over random networks. Zero values take the defaults.
+// NetworkSettings describe a sweep over random networks. Zero values take the defaults.
 type NetworkSettings struct {
 	Model string            // a built-in's name or a model file, in network form; default jetmax
 	Set   map[string]string // parameters, as in models.Overrides
@@ -43,7 +43,7 @@ type NetworkSettings struct {
 
 	// Row, if set, is given every row in order. The row's memory is reused after it returns.
 	Row func(*NetworkRow) error
-	// Progress, if set, is told now and then what share is done.
+	// Progress, if set, is called now and then with the fraction done.
 	Progress func(fraction float64)
 }
 
@@ -130,8 +130,8 @@ func Networks(ctx context.Context, settings NetworkSettings) (*NetworkSummary, e
 			return nil
 		}
 	}
-	summary := NewNetworkSummary()
-	if err := run(ctx, p.First, p.Count, 1, newSampler, foldWith(summary.Add, p.Count, p.Progress, p.Row)); err != nil {
+	summary := newNetworkSummary()
+	if err := run(ctx, p.First, p.Count, 1, newSampler, foldWith(summary.add, p.Count, p.Progress, p.Row)); err != nil {
 		return nil, err
 	}
 	return summary, nil
@@ -184,7 +184,7 @@ type NetworkGroup struct {
 	MinUndelayedGrowth, MaxUndelayedGrowth float64
 }
 
-// NetworkSummary is the fold of a sweep's rows.
+// NetworkSummary is the fold of a sweep's rows. The zero value is the summary of none.
 type NetworkSummary struct {
 	Count    int
 	Verdicts Tally
@@ -194,19 +194,16 @@ type NetworkSummary struct {
 	LeastStable *NetworkRow
 }
 
-// NewNetworkSummary returns the summary of no rows.
-func NewNetworkSummary() *NetworkSummary {
+// newNetworkSummary returns the summary of no rows.
+func newNetworkSummary() *NetworkSummary {
 	none := NetworkGroup{MinUndelayedGrowth: math.Inf(1), MaxUndelayedGrowth: math.Inf(-1)}
 	return &NetworkSummary{Acyclic: none, Cyclic: none}
 }
 
-// Add folds in one row.
-func (s *NetworkSummary) Add(row *NetworkRow) {
+func (s *NetworkSummary) add(row *NetworkRow) {
 	s.Count++
 	s.Verdicts.add(row.Verdict)
-	if s.LeastStable == nil || row.lessStableThan(s.LeastStable) {
-		s.LeastStable = new(*row)
-	}
+	s.keepIfLeastStable(row)
 	if row.Graph == nil {
 		return
 	}
@@ -218,6 +215,31 @@ func (s *NetworkSummary) Add(row *NetworkRow) {
 	group.Undelayed.add(row.Undelayed.Verdict)
 	if growth := row.Undelayed.Growth; !math.IsNaN(growth) {
 		group.MinUndelayedGrowth, group.MaxUndelayedGrowth = min(group.MinUndelayedGrowth, growth), max(group.MaxUndelayedGrowth, growth)
+	}
+}
+
+// Merge adds the summary of a later range of the same sweep. The result is as if both had run together.
+func (s *NetworkSummary) Merge(later *NetworkSummary) {
+	if mergedWithEmpty(s, later, s.Count, later.Count) {
+		return
+	}
+	s.Count += later.Count
+	s.Verdicts.merge(later.Verdicts)
+	s.Acyclic.merge(later.Acyclic)
+	s.Cyclic.merge(later.Cyclic)
+	s.keepIfLeastStable(later.LeastStable)
+}
+
+func (g *NetworkGroup) merge(other NetworkGroup) {
+	g.Verdicts.merge(other.Verdicts)
+	g.Undelayed.merge(other.Undelayed)
+	g.MinUndelayedGrowth = min(g.MinUndelayedGrowth, other.MinUndelayedGrowth)
+	g.MaxUndelayedGrowth = max(g.MaxUndelayedGrowth, other.MaxUndelayedGrowth)
+}
+
+func (s *NetworkSummary) keepIfLeastStable(row *NetworkRow) {
+	if row != nil && (s.LeastStable == nil || row.lessStableThan(s.LeastStable)) {
+		s.LeastStable = new(*row)
 	}
 }
 

@@ -10,6 +10,8 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/region"
+	"github.com/fluidctl/fluidctl/internal/setting"
+	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 )
@@ -22,7 +24,7 @@ type Axis struct {
 	Values []float64
 }
 
-// ScenarioSettings describes a sweep over a scenario's values. Only Vary is required.
+// ScenarioSettings describe a sweep over a scenario's values. Only Vary is required.
 type ScenarioSettings struct {
 	Vary []Axis
 	// Random draws each value independently. Otherwise the samples are the points of a grid, with
@@ -42,7 +44,7 @@ type ScenarioSettings struct {
 
 	// Row, if set, is given every row in order. The row's memory is reused after it returns.
 	Row func(*ScenarioRow) error
-	// Progress, if set, is told now and then what share is done.
+	// Progress, if set, is called now and then with the fraction done.
 	Progress func(fraction float64)
 }
 
@@ -89,12 +91,12 @@ func (s ScenarioSettings) WithDefaults(scenario *models.Scenario) (ScenarioSetti
 
 // prepare checks an axis, and tries its extremes so that a bad value is refused before the work.
 func (a *Axis) prepare(scenario *models.Scenario) error {
-	kind, err := scenario.KindOf(a.Name)
+	whole, err := setting.Whole((*spec.Handle)(scenario), a.Name)
 	if err != nil {
 		return err
 	}
-	model, tried := scenario.Model(), a.Values
-	a.Whole = a.Whole || model.Network && a.Name == "flows" || model.Discrete && kind == models.Time
+	tried := a.Values
+	a.Whole = a.Whole || whole
 	if len(a.Values) == 0 {
 		if a.Whole {
 			a.Low, a.High = math.Ceil(a.Low), math.Floor(a.High)
@@ -156,8 +158,7 @@ type ScenarioSummary struct {
 	Fastest, Worst *ScenarioRow
 }
 
-// Add folds in one row.
-func (s *ScenarioSummary) Add(row *ScenarioRow) {
+func (s *ScenarioSummary) add(row *ScenarioRow) {
 	s.Count++
 	s.Verdicts.add(row.Verdict)
 	if row.Failure != "" {
@@ -165,8 +166,22 @@ func (s *ScenarioSummary) Add(row *ScenarioRow) {
 	} else if row.Run != nil && !math.IsNaN(row.Run.SettlingTime) {
 		s.Settled++
 	}
+	s.keepIfExtreme(row)
+}
+
+// Merge adds the summary of a later range of the same sweep. The result is as if both had run together.
+func (s *ScenarioSummary) Merge(later *ScenarioSummary) {
+	s.Count += later.Count
+	s.Verdicts.merge(later.Verdicts)
+	s.Settled += later.Settled
+	s.Failed += later.Failed
+	s.keepIfExtreme(later.Fastest)
+	s.keepIfExtreme(later.Worst)
+}
+
+func (s *ScenarioSummary) keepIfExtreme(row *ScenarioRow) {
 	switch {
-	case row.Basis != stability.Linearization || math.IsNaN(row.Growth):
+	case row == nil || row.Basis != stability.Linearization || math.IsNaN(row.Growth):
 	case row.Verdict == stability.Stable && (s.Fastest == nil || row.Growth < s.Fastest.Growth):
 		s.Fastest = new(*row)
 	case row.Verdict == stability.Unstable && (s.Worst == nil || row.Growth > s.Worst.Growth):
@@ -193,7 +208,7 @@ func Scenario(ctx context.Context, scenario *models.Scenario, settings ScenarioS
 		}
 	}
 	summary := &ScenarioSummary{}
-	if err := run(ctx, s.First, s.Count, 1, newSampler, foldWith(summary.Add, s.Count, s.Progress, s.Row)); err != nil {
+	if err := run(ctx, s.First, s.Count, 1, newSampler, foldWith(summary.add, s.Count, s.Progress, s.Row)); err != nil {
 		return nil, err
 	}
 	return summary, nil

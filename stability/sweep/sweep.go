@@ -4,6 +4,9 @@
 // the seed and i, and gives a row; the rows fold, in order, into a summary. So results do not
 // depend on the number of threads, any range of samples can be run apart from the rest, and
 // memory does not grow with the count.
+//
+// To share a sweep among machines, take its Count from the settings' WithDefaults, run each range
+// with a First and a Count of its own, and Merge the summaries in order.
 package sweep
 
 import (

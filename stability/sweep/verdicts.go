@@ -45,6 +45,19 @@ func (t *Tally) add(verdict stability.Verdict) {
 	}
 }
 
+func (t *Tally) merge(other Tally) {
+	*t = Tally{t.Stable + other.Stable, t.Unstable + other.Unstable, t.Marginal + other.Marginal, t.Inconclusive + other.Inconclusive}
+}
+
+// mergedWithEmpty does the merge if either summary has no rows, since the extremes of a zero
+// summary are 0 and not infinite.
+func mergedWithEmpty[Summary any](s, later *Summary, count, laterCount int) bool {
+	if count == 0 {
+		*s = *later
+	}
+	return count == 0 || laterCount == 0
+}
+
 // judge checks one sample. The equilibrium is nil if none was found.
 func judge(ctx context.Context, scenario *models.Scenario, time *float64) (Outcome, *stability.Equilibrium, error) {
 	outcome := Outcome{Verdict: stability.Inconclusive, Growth: math.NaN(), Frequency: math.NaN()}
@@ -62,7 +75,7 @@ func judge(ctx context.Context, scenario *models.Scenario, time *float64) (Outco
 
 // fatal keeps the errors that end a sweep. A numerical failure only marks its own row.
 func fatal(ctx context.Context, err error) error {
-	if _, bad := errors.AsType[*models.InputError](err); bad {
+	if _, bad := errors.AsType[models.InputError](err); bad {
 		return err
 	}
 	return ctx.Err()

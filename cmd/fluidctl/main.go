@@ -3,10 +3,22 @@ package main
 
 import (
 	"os"
+	"runtime"
+	"runtime/debug"
 
 	"github.com/fluidctl/fluidctl/internal/cli"
+	_ "github.com/fluidctl/fluidctl/internal/heap"
 )
 
 func main() {
+	postponeFirstCollection()
 	os.Exit(cli.Main(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// postponeFirstCollection lets the heap reach 32 MB, not 4, so that most runs never start the collector.
+func postponeFirstCollection() {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(800)
+		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
 }

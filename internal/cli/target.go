@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fluidctl/fluidctl/internal/hugepage"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
@@ -64,19 +63,7 @@ func (t *target) load(cmd *cobra.Command, name string) (*models.Scenario, error)
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, err
 	}
-	if scenario, err = scenario.With(overrides); err == nil && isLarge(scenario) {
-		hugepage.PrepareHeap()
-	}
-	return scenario, err
-}
-
-// isLarge reports whether work on the scenario takes enough memory to repay preparing the heap.
-func isLarge(scenario *models.Scenario) bool {
-	flows := 0
-	for _, group := range scenarioSpec(scenario).Flows {
-		flows += group.Count
-	}
-	return flows >= 500
+	return scenario.With(overrides)
 }
 
 func readTarget(cmd *cobra.Command, name string) (*models.Scenario, error) {

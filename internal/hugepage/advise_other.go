@@ -2,6 +2,4 @@
 
 package hugepage
 
-const available = false
-
 func advise([]float64) {}

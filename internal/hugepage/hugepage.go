@@ -3,8 +3,6 @@
 // pages each of those would miss the TLB.
 package hugepage
 
-import "runtime"
-
 const hugePageBytes = 2 << 20
 
 // Floats returns n zeros.
@@ -14,13 +12,4 @@ func Floats(n int) []float64 {
 		advise(values)
 	}
 	return values
-}
-
-// PrepareHeap puts the next 96 MiB of the heap on huge pages, without touching them. In a virtual
-// machine a page fault can take 30 µs, and a short run would spend half its time on them.
-func PrepareHeap() {
-	if available {
-		Floats(96 << 20 / 8)
-		runtime.GC()
-	}
 }

@@ -11,20 +11,26 @@ type Builder struct {
 
 	nodes   map[nodeKey]*Node
 	count   int32
-	shifted map[[2]*Node]*Node
+	shifted map[[2]int32]*Node
 	limits  map[*Node]*Node
+
+	rewritten, values int
+	credit            int // the nodes that cancel may yet visit in large expressions
 }
 
 type nodeKey struct {
 	args  [3]int32
-	op    Op
+	op    int32 // leaves no padding, so that a key is hashed in one piece
 	value uint64
 }
 
 // NewBuilder returns an empty graph.
 func NewBuilder() *Builder {
-	return &Builder{nodes: map[nodeKey]*Node{}, shifted: map[[2]*Node]*Node{}, limits: map[*Node]*Node{}}
+	return &Builder{nodes: map[nodeKey]*Node{}, shifted: map[[2]int32]*Node{}, limits: map[*Node]*Node{}, credit: firstCredit}
 }
+
+// Size counts the nodes made or rewritten so far, and the values in Data nodes.
+func (b *Builder) Size() (terms, values int) { return int(b.count) + b.rewritten, b.values }
 
 // NewVar adds a variable, whose definition the caller fills in.
 func (b *Builder) NewVar(name string, extent Extent) *Var {
@@ -40,12 +46,16 @@ func (b *Builder) number(n Node) *Node {
 }
 
 func (b *Builder) intern(n Node) *Node {
-	key := nodeKey{op: n.Op, value: math.Float64bits(n.Value)}
+	key := nodeKey{op: int32(n.Op), value: math.Float64bits(n.Value)}
 	foldable := n.Op >= Add
 	for i, arg := range n.Operands() {
 		key.args[i] = arg.ID
 		foldable = foldable && arg.Fixed()
 		n.Wide, n.Timed, n.Live = n.Wide || arg.Wide, n.Timed || arg.Timed, n.Live || arg.Live
+		n.Depth, n.size = max(n.Depth, arg.Depth+1), n.size+arg.size
+	}
+	if n.size = min(n.size, smallSize) + 1; n.Op < Add {
+		n.size = 1
 	}
 	node := b.nodes[key]
 	if node == nil {
@@ -67,6 +77,9 @@ func (b *Builder) fold(op Op, args [3]*Node) *Node {
 		}
 		width = max(width, len(args[i].Data))
 	}
+	if width == 1 {
+		return b.Const(Apply(op, args[0].Value, args[1].Value, args[2].Value))
+	}
 	values := make([]float64, width)
 	for i := range values {
 		values[i] = Apply(op, args[0].At(i), args[1].At(i), args[2].At(i))
@@ -82,6 +95,7 @@ func (b *Builder) Data(values []float64) *Node {
 	if !slices.ContainsFunc(values[1:], func(v float64) bool { return v != values[0] }) {
 		return b.Const(values[0])
 	}
+	b.values += len(values)
 	return b.number(Node{Op: Data, Data: values, Wide: true})
 }
 
@@ -109,6 +123,7 @@ func (b *Builder) Side(number int, wide bool) *Node {
 // Op returns an operation from Add on. A quotient takes its limit where it comes to 0/0.
 func (b *Builder) Op(op Op, args ...*Node) *Node {
 	n := b.plain(op, args...)
+	b.credit += creditOfOp
 	if op == Mul || op == Div {
 		return b.withLimits(n)
 	}

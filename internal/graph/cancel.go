@@ -1,6 +1,17 @@
 package graph
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
+
+// A search costs at least the size of the quotient, so a chain of quotients would cost its square.
+// Small ones are always searched. Large ones draw on a credit that grows with the graph.
+const (
+	smallSize   = 400
+	firstCredit = 1 << 20
+	creditOfOp  = 32
+)
 
 // cancel returns top/bottom with a removable singularity taken out, or nil if it finds none.
 //
@@ -12,8 +23,11 @@ func (b *Builder) cancel(top, bottom *Node, depth int) *Node {
 	if top.Fixed() || bottom.Fixed() || depth == highestOrder {
 		return nil
 	}
-	for _, u := range sharedParts(top, bottom) {
+	for _, u := range b.sharedParts(top, bottom) {
 		for _, at := range b.likelyZeros(u, top, bottom) {
+			if b.credit <= 0 {
+				return nil
+			}
 			d := divider{b, u, at, map[*Node]*Node{}, map[*Node]*Node{}}
 			if !d.at(bottom).Is(0) || !d.at(top).Is(0) {
 				continue
@@ -37,13 +51,19 @@ func (b *Builder) withLimits(written *Node) *Node {
 	if known := b.limits[written]; known != nil {
 		return known
 	}
+	if written.size <= smallSize {
+		defer func(credit int) { b.credit = credit }(b.credit)
+		b.credit = math.MaxInt32
+	} else if b.credit <= 0 {
+		return written
+	}
 	var cancelled *Node
 	switch x, y := written.Args[0], written.Args[1]; {
 	case written.Op == Div:
 		cancelled = b.cancel(x, y, 0)
-	case written.Op == Mul && x.Op == Div && len(sharedParts(y, x.Args[1])) > 0:
+	case written.Op == Mul && x.Op == Div && len(b.sharedParts(y, x.Args[1])) > 0:
 		cancelled = b.cancel(b.plain(Mul, x.Args[0], y), x.Args[1], 0)
-	case written.Op == Mul && y.Op == Div && len(sharedParts(x, y.Args[1])) > 0:
+	case written.Op == Mul && y.Op == Div && len(b.sharedParts(x, y.Args[1])) > 0:
 		cancelled = b.cancel(b.plain(Mul, y.Args[0], x), y.Args[1], 0)
 	default:
 		return written
@@ -56,27 +76,29 @@ func (b *Builder) withLimits(written *Node) *Node {
 
 // walkValues visits the varying nodes under n, outermost first, for as long as visit says to go
 // on. It keeps out of delays: a look-up is a variable of its own.
-func walkValues(n *Node, seen map[*Node]bool, visit func(*Node) bool) {
+func (b *Builder) walkValues(n *Node, seen map[*Node]bool, visit func(*Node) bool) {
 	if n.Fixed() || seen[n] {
 		return
 	}
+	b.credit--
 	if seen[n] = true; visit(n) && n.Op >= Add {
 		for _, arg := range n.Operands() {
-			walkValues(arg, seen, visit)
+			b.walkValues(arg, seen, visit)
 		}
 	}
 }
 
 // sharedParts lists the largest expressions in each that occur in the other too.
-func sharedParts(top, bottom *Node) (shared []*Node) {
+func (b *Builder) sharedParts(top, bottom *Node) (shared []*Node) {
 	if top.Fixed() || bottom.Fixed() {
 		return nil
 	}
+	listed := map[*Node]bool{}
 	for _, pair := range [][2]*Node{{top, bottom}, {bottom, top}} {
-		other := pair[0].parts()
-		walkValues(pair[1], map[*Node]bool{}, func(n *Node) bool {
-			if other[n] && !slices.Contains(shared, n) {
-				shared = append(shared, n)
+		other := b.parts(pair[0])
+		b.walkValues(pair[1], map[*Node]bool{}, func(n *Node) bool {
+			if other[n] && !listed[n] {
+				shared, listed[n] = append(shared, n), true
 			}
 			return !other[n]
 		})
@@ -91,13 +113,13 @@ func sharedParts(top, bottom *Node) (shared []*Node) {
 func (b *Builder) likelyZeros(u, top, bottom *Node) []*Node {
 	values, seen := []*Node{b.Const(0), b.Const(1)}, map[*Node]bool{}
 	for _, root := range []*Node{bottom, top} {
-		walkValues(root, seen, func(n *Node) bool {
+		b.walkValues(root, seen, func(n *Node) bool {
 			if side := slices.Index(n.Args[:2], u); side >= 0 && (n.Op == Add || n.Op == Sub) {
 				other := n.Args[1-side]
 				if n.Op == Add {
 					other = b.plain(Neg, other)
 				}
-				if !slices.Contains(values, other) && !other.parts()[u] {
+				if b.credit > 0 && !slices.Contains(values, other) && !b.parts(other)[u] {
 					values = append(values, other)
 				}
 			}
@@ -107,9 +129,9 @@ func (b *Builder) likelyZeros(u, top, bottom *Node) []*Node {
 	return values
 }
 
-func (n *Node) parts() map[*Node]bool {
+func (b *Builder) parts(n *Node) map[*Node]bool {
 	seen := map[*Node]bool{}
-	walkValues(n, seen, func(*Node) bool { return true })
+	b.walkValues(n, seen, func(*Node) bool { return true })
 	return seen
 }
 
@@ -130,6 +152,7 @@ func (d divider) at(n *Node) *Node {
 	case d.values[n] != nil:
 		return d.values[n]
 	}
+	d.credit--
 	value := d.rebuild(n, d.at)
 	switch x, y := value.Args[0], value.Args[1]; {
 	case value == n:

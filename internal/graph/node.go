@@ -68,6 +68,9 @@ type Node struct {
 	Timed bool // depends on t itself
 	Live  bool // depends on a variable
 	ID    int32
+	// Depth is the length of the longest chain of nodes from this one to a leaf.
+	Depth int32
+	size  int32 // the nodes outside delays, as if none were shared, up to smallSize + 1
 	Args  [3]*Node
 	Value float64
 	Data  []float64
@@ -242,7 +245,10 @@ func mix(x uint64) uint64 {
 }
 
 // Walk visits every node under the roots once, operands first.
-func Walk(roots []*Node, visit func(*Node)) {
+func Walk(roots []*Node, visit func(*Node)) { Walker(visit)(roots) }
+
+// Walker returns a Walk that passes over the nodes which its earlier calls have met.
+func Walker(visit func(*Node)) func(roots []*Node) {
 	seen := map[*Node]bool{}
 	var descend func(*Node)
 	descend = func(n *Node) {
@@ -255,7 +261,9 @@ func Walk(roots []*Node, visit func(*Node)) {
 		}
 		visit(n)
 	}
-	for _, root := range roots {
-		descend(root)
+	return func(roots []*Node) {
+		for _, root := range roots {
+			descend(root)
+		}
 	}
 }

@@ -6,7 +6,7 @@ func (b *Builder) Shift(n, lag *Node) *Node {
 	if lag.Is(0) || !n.Timed && !n.Live || n.Op == Lag {
 		return n
 	}
-	key := [2]*Node{n, lag}
+	key := [2]int32{n.ID, lag.ID}
 	shifted := b.shifted[key]
 	if shifted != nil {
 		return shifted
@@ -33,6 +33,7 @@ func (b *Builder) Rewriter(replace func(original, rebuilt *Node) *Node) func(*No
 	var rewrite func(*Node) *Node
 	rewrite = func(n *Node) *Node {
 		if done[n] == nil {
+			b.rewritten++
 			done[n] = replace(n, b.rebuild(n, rewrite))
 		}
 		return done[n]

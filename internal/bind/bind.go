@@ -3,7 +3,6 @@ package bind
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/internal/input"
@@ -26,24 +25,40 @@ type binder struct {
 	places  map[*graph.Var]input.Place
 
 	reported map[string]int // positions in Quantities
+
+	changes      changeIndex
+	indexes      map[*spec.Assignment]map[string]spec.Assignments // of long lists, by their first entry
+	ownsFlows    bool                                             // Flows is no longer the layout's
+	firstOfGroup []int                                            // the number of each group's first flow
+	terms, depth int                                              // counted against the limits
 }
 
 // Bind builds the system of a scenario.
 func Bind(scenario *spec.Scenario, options Options) (*System, error) {
+	b := newBinder(scenario, options)
+	if b.bind(); b.err != nil {
+		return nil, b.err
+	}
+	return b.System, nil
+}
+
+func newBinder(scenario *spec.Scenario, options Options) *binder {
 	g := graph.NewBuilder()
-	b := &binder{
+	return &binder{
 		System:  &System{Scenario: scenario, Graph: g, Discrete: scenario.Model.Discrete},
 		Options: options, g: g, scale: scenario.Scale(), places: map[*graph.Var]input.Place{},
+		changes: indexChanges(scenario.Changes), indexes: map[*spec.Assignment]map[string]spec.Assignments{},
 	}
-	stages := []func(){b.makeScopes, b.declareStates, b.defineStates, b.gatherQuantities, b.freezeTime, b.checkStepOrder, b.checkHistory}
-	for _, stage := range stages {
+}
+
+func (b *binder) bind() {
+	for _, stage := range []func(){b.makeScopes, b.declareStates, b.defineStates, b.gatherQuantities, b.freezeTime, b.checkStepOrder, b.checkHistory} {
 		if stage(); b.err != nil {
-			return nil, b.err
+			return
 		}
 	}
 	slices.Sort(b.Moments)
 	b.Moments = slices.Compact(b.Moments)
-	return b.System, nil
 }
 
 func (b *binder) fail(err error) *graph.Node {
@@ -81,8 +96,12 @@ func (s *scope) adopt() {
 
 func (b *binder) declareStates() {
 	for _, s := range b.scopes {
+		var parameters *scope
 		for _, state := range s.section.States {
-			if state.If == nil || !s.withoutEvents().evaluate(state.If).Is(0) {
+			if state.If != nil && parameters == nil {
+				parameters = s.withoutEvents()
+			}
+			if state.If == nil || !parameters.evaluate(state.If).Is(0) {
 				s.declare(state.Assignment).Mode = state.Mode
 			}
 		}
@@ -116,12 +135,21 @@ func (b *binder) defineStates() {
 				s.defineState(state)
 			}
 		}
-		for _, name := range s.held {
-			v := s.states[name]
-			v.Def, v.Min, v.Max = s.still(v), b.g.Const(math.Inf(-1)), b.g.Const(math.Inf(1))
-			s.setHistory(v, s.withoutEvents().parameter(name), nil)
+		if len(s.held) > 0 {
+			s.defineHeld()
 		}
-		s.bindEvents()
+		if s.bindEvents(); b.err != nil {
+			return
+		}
+	}
+}
+
+func (s *scope) defineHeld() {
+	first := s.withoutEvents()
+	for _, name := range s.held {
+		v := s.states[name]
+		v.Def, v.Min, v.Max = s.still(v), s.g.Const(math.Inf(-1)), s.g.Const(math.Inf(1))
+		s.setHistory(v, first.parameter(name), nil)
 	}
 }
 
@@ -144,15 +172,14 @@ func (s *scope) defineState(state spec.State) {
 		v.Def = s.g.Clamp(v.Def, v.Min, v.Max)
 	}
 	initial := state.Initial
-	if forced := s.Scenario.Setting(s.Scenario.ForcedInitial, s.model, state.Name); forced != nil {
+	if forced := s.common(s.Scenario.ForcedInitial, state.Name); forced != nil {
 		initial = forced
 	}
 	s.setHistory(v, s.historyOf(state), initial)
 }
 
 func (s *scope) historyOf(state spec.State) *graph.Node {
-	own := func(m *spec.Member) *spec.Formula { return m.History.Find(state.Name) }
-	return s.setting(state.Name, s.Scenario.ForcedHistory, own, s.Scenario.History, state.History)
+	return s.setting(state.Name, s.Scenario.ForcedHistory, s.Scenario.History, state.History)
 }
 
 func (s *scope) setHistory(v *graph.Var, history *graph.Node, initial *spec.Formula) {
@@ -199,61 +226,20 @@ func (b *binder) freezeTime() {
 		}
 		return n
 	})
+	// Periodic events put t into the updates.
+	folded := b.Discrete && !b.MarkLags && b.Recurring()
+	hasEvents := func(v *graph.Var) bool { return folded && !v.Signal }
 	for _, v := range slices.Concat(b.States, Reached(Definitions(b.States...))) {
-		if b.Time == nil && !b.hasEvents(v) && slices.ContainsFunc(Definitions(v), func(n *graph.Node) bool { return n.Timed }) {
+		if b.Time == nil && !hasEvents(v) && slices.ContainsFunc(Definitions(v), func(n *graph.Node) bool { return n.Timed }) {
 			b.fail(b.places[v].Errorf("the equation of %s depends on t, so the system has no equilibrium; name a time at which to freeze it (--time)", v.Name))
 		}
 	}
 	for _, v := range b.g.Vars {
-		if v.Def != nil && !b.hasEvents(v) {
+		if v.Def != nil && !hasEvents(v) {
 			v.Def = freeze(v.Def)
 		}
 		for i := range v.Parts {
 			v.Parts[i].Node = freeze(v.Parts[i].Node)
 		}
 	}
-}
-
-// hasEvents reports whether periodic events may have put t into v's update.
-func (b *binder) hasEvents(v *graph.Var) bool {
-	return b.Discrete && !b.MarkLags && !v.Signal && b.Recurring()
-}
-
-// checkStepOrder refuses a discrete model in which a value at step t needs itself.
-func (b *binder) checkStepOrder() {
-	if !b.Discrete {
-		return
-	}
-	bound := graph.Ranger(graph.Interval{High: math.MaxFloat64})
-	done := map[*graph.Var]bool{}
-	var path []*graph.Var
-	var visit func(v *graph.Var)
-	visit = func(v *graph.Var) {
-		if at := slices.Index(path, v); at >= 0 {
-			b.failStepOrder(path[at:])
-		}
-		if done[v] {
-			return
-		}
-		done[v], path = true, append(path, v)
-		graph.Walk(Definitions(v), func(n *graph.Node) {
-			if n.Op == graph.Read && bound(n.Args[0]).High == 0 {
-				visit(n.Var)
-			}
-		})
-		path = path[:len(path)-1]
-	}
-	for _, v := range b.States {
-		visit(v)
-	}
-}
-
-func (b *binder) failStepOrder(cycle []*graph.Var) {
-	var names []string
-	for _, v := range cycle {
-		names = append(names, v.Name)
-	}
-	state := cycle[slices.IndexFunc(cycle, func(v *graph.Var) bool { return !v.Signal })]
-	b.fail(b.places[state].Errorf("the update of %s needs its own result, in a cycle: %s → %s; an update gives the value at t, so write %s(t - 1) for the previous one",
-		state.Name, strings.Join(names, " → "), names[0], state.Name))
 }

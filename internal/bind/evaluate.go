@@ -37,6 +37,19 @@ var (
 )
 
 func (f frame) node(n *expr.Node) *graph.Node {
+	switch {
+	case f.err != nil:
+		return f.fail(f.err)
+	case f.depth >= maxDepth:
+		return f.failDepth(f.formula.Place)
+	}
+	f.depth++
+	node := f.operation(n)
+	f.depth--
+	return f.withinLimits(node, f.formula.Place)
+}
+
+func (f frame) operation(n *expr.Node) *graph.Node {
 	switch n.Kind {
 	case expr.Number:
 		return f.g.Const(n.Value)
@@ -56,9 +69,6 @@ func (f frame) node(n *expr.Node) *graph.Node {
 	return f.named(n)
 }
 
-// maxDelayedTerms bounds the copies that delaying definitions makes. Each level of delayed definitions can double them.
-const maxDelayedTerms = 1_000_000
-
 func (f frame) lookUp(n *expr.Node) *graph.Node {
 	value, lag := f.holder(n).value(n.Text), f.lag(n)
 	if f.err != nil {
@@ -66,8 +76,9 @@ func (f frame) lookUp(n *expr.Node) *graph.Node {
 	}
 	before := f.g.Shifts()
 	shifted := f.g.Shift(value, lag)
-	if f.delayedTerms += f.g.Shifts() - before; f.delayedTerms > maxDelayedTerms {
-		return f.fail(f.formula.ErrorAt(n, "delayed definitions expand to more than the limit of %d terms", maxDelayedTerms))
+	limit := freeDelayedTerms + copiesOfTerm*f.writtenTerms()
+	if f.delayedTerms += f.g.Shifts() - before; f.delayedTerms > limit {
+		return f.fail(f.formula.ErrorAt(n, "delayed definitions expand to more than the limit of %d terms", limit))
 	}
 	return shifted
 }

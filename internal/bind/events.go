@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -24,7 +25,7 @@ func (s *System) Recurring() bool {
 func (s *scope) bindEvents() {
 	for _, event := range s.section.Events {
 		// A run from a given state is past its listed events.
-		if s.Start != nil && event.At != nil {
+		if s.Start != nil && event.At != nil || s.err != nil {
 			continue
 		}
 		bound := Event{Extent: s.extent}
@@ -90,14 +91,12 @@ func (f frame) margin(n *expr.Node) *graph.Node {
 // It sees the values of step t as they would be without it.
 func (s *scope) foldIntoUpdates(event Event, when *spec.Formula) {
 	g := s.g
-	var before func(*graph.Node) *graph.Node
-	expanding := map[*graph.Var]bool{}
-	before = g.Rewriter(func(_, n *graph.Node) *graph.Node {
-		if !n.Current() || n.Var.Signal || n.Var.Extent != s.extent || expanding[n.Var] || !s.owns(n.Var) {
-			return n
+	s.expandUpdates()
+	before := g.Rewriter(func(_, n *graph.Node) *graph.Node {
+		if s.readsOwn(n) {
+			return n.Var.Def
 		}
-		expanding[n.Var] = true
-		return before(n.Var.Def)
+		return n
 	})
 	fires := g.Const(0)
 	for _, at := range event.At {
@@ -112,16 +111,49 @@ func (s *scope) foldIntoUpdates(event Event, when *spec.Formula) {
 		fires = g.Op(graph.Select, g.Shift(holds, g.Const(1)), g.Const(0), before(holds))
 	}
 	fires = s.whileActive(fires, 0)
-	updates := map[*graph.Var]*graph.Node{}
-	for _, v := range s.states {
-		updates[v] = before(g.Now(v))
+	updates := make([]*graph.Node, len(event.Sets))
+	for i, set := range event.Sets {
+		updates[i] = g.Op(graph.Select, fires, g.Clamp(before(set.Node), set.Var.Min, set.Var.Max), set.Var.Def)
 	}
-	for _, set := range event.Sets {
-		updates[set.Var] = g.Op(graph.Select, fires, g.Clamp(before(set.Node), set.Var.Min, set.Var.Max), updates[set.Var])
-	}
-	for v, update := range updates {
-		v.Def = update
+	for i, set := range event.Sets {
+		set.Var.Def = s.withinLimits(updates[i], s.places[set.Var])
 	}
 }
 
-func (s *scope) owns(v *graph.Var) bool { return s.states[expr.CanonicalName(v.Name)] == v }
+// expandUpdates puts each state's update in the place of its present value in the scope's other
+// updates, so that they do not see what an event then makes of it.
+func (s *scope) expandUpdates() {
+	if s.expanded {
+		return
+	}
+	s.expanded = true
+	var expand func(*graph.Node) *graph.Node
+	expanding := map[*graph.Var]bool{}
+	expand = s.g.Rewriter(func(_, n *graph.Node) *graph.Node {
+		if !s.readsOwn(n) || expanding[n.Var] {
+			return n
+		}
+		expanding[n.Var] = true
+		update := n.Var.Def
+		if s.depth += int(update.Depth); s.depth > maxDepth {
+			update = s.failDepth(s.places[n.Var])
+		} else {
+			update = expand(update)
+		}
+		s.depth -= int(n.Var.Def.Depth)
+		return update
+	})
+	states := slices.SortedFunc(maps.Values(s.states), func(a, b *graph.Var) int { return a.ID - b.ID })
+	updates := make([]*graph.Node, len(states))
+	for i, v := range states {
+		updates[i] = s.withinLimits(expand(s.g.Now(v)), s.places[v])
+	}
+	for i, v := range states {
+		v.Def = updates[i]
+	}
+}
+
+// readsOwn reports whether n is the present value of one of the scope's states.
+func (s *scope) readsOwn(n *graph.Node) bool {
+	return n.Current() && s.states[expr.CanonicalName(n.Var.Name)] == n.Var
+}

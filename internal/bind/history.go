@@ -61,17 +61,25 @@ func NewHistory(s *System, signals []*graph.Var) *History {
 			nodes = Definitions(v)
 		}
 		if h.before[v.ID] == nil && !slices.ContainsFunc(nodes, func(n *graph.Node) bool { return !isSteady(n) }) {
-			values := make([]float64, v.Width)
-			for i := range values {
-				values[i] = h.compute(v, i, -1, false)
-			}
-			h.before[v.ID] = values
+			h.before[v.ID] = h.steadyValues(v)
 		}
 	}
 	return h
 }
 
-// Steady returns v's values before the start, or nil if they change.
+func (h *History) steadyValues(v *graph.Var) []float64 {
+	// Such values were found to be within their bounds.
+	if !v.Signal && v.History.Op == graph.Data && v.Min.Fixed() && v.Max.Fixed() {
+		return v.History.Data
+	}
+	values := make([]float64, v.Width)
+	for i := range values {
+		values[i] = h.compute(v, i, -1, false)
+	}
+	return values
+}
+
+// Steady returns v's values before the start, or nil if they change. Callers must not change them.
 func (h *History) Steady(v *graph.Var) []float64 { return h.before[v.ID] }
 
 // neverTurns reports whether each of the fixed times lies outside the span, as when some flows of a bundle start late.
@@ -162,13 +170,18 @@ func (h *History) evaluate(n *graph.Node, i int, t float64) float64 {
 
 // checkHistory refuses a history that needs a state, and one that starts outside its bounds.
 func (b *binder) checkHistory() {
-	for _, v := range b.States {
-		given := []*graph.Node{v.History, v.Initial}
-		graph.Walk(append(Definitions(Reached(given)...), given...), func(n *graph.Node) {
-			if n.Op == graph.Read && !n.Var.Signal {
-				b.fail(b.places[v].Errorf("the history of %s depends on the state %s; it may use t, parameters and the network", v.Name, n.Var.Name))
-			}
-		})
+	var v *graph.Var
+	var search func(roots []*graph.Node)
+	search = graph.Walker(func(n *graph.Node) {
+		if n.Op == graph.Read && n.Var.Signal {
+			search(Definitions(n.Var))
+		} else if n.Op == graph.Read {
+			b.fail(b.places[v].Errorf("the history of %s depends on the state %s; it may use t, parameters and the network", v.Name, n.Var.Name))
+		}
+	})
+	for _, v = range b.States {
+		given := slices.Compact([]*graph.Node{v.History, v.Initial})
+		search(given)
 		for _, start := range given {
 			if start.Fixed() && v.Min.Fixed() && v.Max.Fixed() {
 				b.checkWithinBounds(v, start)
@@ -178,7 +191,7 @@ func (b *binder) checkHistory() {
 }
 
 func (b *binder) checkWithinBounds(v *graph.Var, start *graph.Node) {
-	for i := range v.Width {
+	for i := range max(1, len(start.Data), len(v.Min.Data), len(v.Max.Data)) {
 		switch value, low, high := start.At(i), v.Min.At(i), v.Max.At(i); {
 		case !(low <= high):
 			b.fail(b.places[v].Errorf("the bounds of %s leave no room: min is %g and max is %g", b.Label(v, i), low, high))

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/internal/input"
@@ -21,10 +20,17 @@ func (b *binder) makeScopes() {
 		b.newScope(scenario.Model, Owner{spec.Plain, []int{0}}, graph.Single)
 		return
 	}
-	b.listFlows()
-	for i, members := range b.bundleFlows() {
-		group := &scenario.Flows[b.Flows[members[0]].Group]
-		b.bundles = append(b.bundles, b.newScope(group.Model, Owner{spec.OnFlow, members}, graph.Extent{Bundle: i, Width: len(members)}))
+	if b.countNetwork(); b.err != nil {
+		return
+	}
+	l := b.layOut()
+	if b.err = l.err; b.err != nil {
+		return
+	}
+	b.Flows, b.Moments = l.flows, append(b.Moments, l.moments...)
+	for i, bundle := range l.bundles {
+		s := b.newScope(scenario.Flows[bundle.groups[0]].Model, Owner{spec.OnFlow, bundle.members}, graph.Extent{Bundle: i, Width: len(bundle.members)})
+		s.groups, b.bundles = bundle.groups, append(b.bundles, s)
 	}
 	if len(b.bundles) == 0 {
 		b.fail(input.Errorf("no flow of %s is active %s; name a time at which some are (--time)", scenario.Name, b.describeFrozen()))
@@ -39,14 +45,16 @@ func (b *binder) makeScopes() {
 		b.Links = append(b.Links, Link{Name: link.Name, Buffer: buffer})
 	}
 	for i, s := range b.links {
-		b.Links[i].Capacity = s.atStart(s.value("capacity"), 0)
+		b.Links[i].Capacity = s.atStart(s.value("capacity"))(0)
 		if capacity := b.Links[i].Capacity; !(capacity > 0) {
 			b.fail(scenario.Links[i].Capacity.Place.Errorf("capacity must be positive, but comes to %g", capacity))
 		}
 	}
 	for _, s := range b.bundles {
-		s.layRoute()
-		s.schedule()
+		if b.err == nil {
+			s.layRoute()
+			s.schedule()
+		}
 	}
 }
 
@@ -55,130 +63,6 @@ func (b *binder) describeFrozen() string {
 		return "for ever"
 	}
 	return fmt.Sprintf("at t = %g", *b.Time)
-}
-
-func (b *binder) listFlows() {
-	total := 0
-	for _, group := range b.Scenario.Flows {
-		total += group.Count
-	}
-	b.Flows = make([]Flow, 0, total)
-	for g, group := range b.Scenario.Flows {
-		start, stop := 0.0, math.Inf(1)
-		if group.Start != nil {
-			start = b.moment(group.Start)
-		}
-		if group.Stop != nil {
-			stop = b.moment(group.Stop)
-		}
-		var visits []spec.Visit
-		if group.Arrivals != nil {
-			visits = b.Scenario.Visits(g)
-		}
-		flow := Flow{Group: int32(g), Start: start, Stop: stop}
-		for i := range group.Count {
-			if visits != nil {
-				flow.Start, flow.Stop = b.visit(start, stop, visits[i])
-			}
-			if i == 0 || visits != nil {
-				b.noteMoments(flow)
-			}
-			flow.Bound = !b.Frozen || flow.Start <= b.frozenAt() && b.frozenAt() < flow.Stop
-			flow.Position, flow.RTT = int32(i), b.wholeSteps(group.RTT.At(i, group.Count, b.scale))
-			if first := group.RTT.Values[0]; flow.RTT == 0 && first.Tree == nil {
-				b.fail(first.Place.Errorf("rtt %s is less than one step of %g s; in discrete time a bare number counts steps", first.Text, b.scale.Step))
-				return
-			}
-			b.Flows = append(b.Flows, flow)
-		}
-	}
-}
-
-// visit places a random visit within its group's times. A flow that comes too late never sends.
-func (b *binder) visit(start, stop float64, v spec.Visit) (from, to float64) {
-	from = b.wholeSteps(start + v.After)
-	stay := b.wholeSteps(v.Stay)
-	if b.Discrete {
-		stay = max(stay, 1)
-	}
-	return min(from, stop), min(from+stay, stop)
-}
-
-func (b *binder) noteMoments(flow Flow) {
-	if flow.Start > 0 {
-		b.Moments = append(b.Moments, flow.Start)
-	}
-	if !math.IsInf(flow.Stop, 1) {
-		b.Moments = append(b.Moments, flow.Stop)
-	}
-}
-
-// bundleFlows gathers the flows that can run as one vector, in order of round trip so
-// that their look-ups fall side by side. In discrete time a bundle has one round trip,
-// which turns every look-up into a row of the history as it lies.
-func (b *binder) bundleFlows() [][]int {
-	classes := map[string]int{}
-	classOf := make([]int, len(b.Scenario.Flows))
-	for g := range classOf {
-		key := b.classKey(g)
-		if classes[key] == 0 {
-			classes[key] = len(classes) + 1
-		}
-		classOf[g] = classes[key]
-	}
-	type bundleKey struct {
-		class int
-		rtt   float64
-	}
-	var (
-		bundles [][]int
-		index   = map[bundleKey]int{}
-		last    bundleKey
-		at      int
-	)
-	for i, flow := range b.Flows {
-		if !flow.Bound {
-			continue
-		}
-		key := bundleKey{class: classOf[flow.Group]}
-		if b.Discrete && !b.MarkLags {
-			key.rtt = flow.RTT
-		}
-		if key != last {
-			found := false
-			if at, found = index[key]; !found {
-				at, index[key], bundles = len(bundles), len(bundles), append(bundles, nil)
-			}
-			last = key
-		}
-		bundles[at] = append(bundles[at], i)
-	}
-	for _, members := range bundles {
-		slices.SortStableFunc(members, func(i, j int) int { return cmp.Compare(b.Flows[i].RTT, b.Flows[j].RTT) })
-	}
-	return bundles
-}
-
-// classKey is equal for groups whose equations differ only in numbers.
-func (b *binder) classKey(g int) string {
-	group := &b.Scenario.Flows[g]
-	var key strings.Builder
-	fmt.Fprintf(&key, "%p %v %t", group.Model, group.Route, len(group.Forward) > 0)
-	if !b.Frozen && (group.Start != nil || group.Stop != nil || group.Arrivals != nil) {
-		key.WriteString(" scheduled")
-	}
-	if b.Discrete && !b.MarkLags {
-		for _, forward := range group.Forward {
-			fmt.Fprint(&key, " ", b.moment(forward))
-		}
-	}
-	isExpression := func(a spec.Assignment) bool { return a.Formula.Tree != nil }
-	isChanged := func(c spec.Change) bool { return c.Flow != "" && c.Flow == group.Name }
-	if group.RTT.Values[0].Tree != nil || slices.ContainsFunc(group.Parameters, isExpression) ||
-		slices.ContainsFunc(group.History, isExpression) || slices.ContainsFunc(b.Scenario.Changes, isChanged) {
-		fmt.Fprint(&key, " alone ", g)
-	}
-	return key.String()
 }
 
 // hop is a bundle at one link of its route.
@@ -191,13 +75,11 @@ type hop struct {
 func (s *scope) layRoute() {
 	g, group := s.g, s.group(s.Members[0])
 	rtt := s.value("rtt")
-	for i, member := range s.Members {
-		if !rtt.Fixed() || group.RTT.Values[0].Tree != nil || s.Frozen {
-			s.Flows[member].RTT = s.atStart(rtt, i)
-		}
-		if value := s.Flows[member].RTT; !(value > 0) {
-			s.fail(group.RTT.Values[0].Place.Errorf("rtt must be positive, but comes to %g", value))
-		}
+	if !rtt.Fixed() || group.RTT.Values[0].Tree != nil || s.Frozen {
+		s.noteRoundTrips(rtt)
+	}
+	if s.err != nil {
+		return
 	}
 	s.rttLag = s.lagOf(Lag{Name: "rtt"}, rtt, 1)
 	for k, link := range group.Route {
@@ -205,7 +87,27 @@ func (s *scope) layRoute() {
 		h.forwardLag = s.lagOf(Lag{Name: "forward", Link: s.Links[link].Name}, h.forward, 0)
 		h.backwardLag = g.Op(graph.Sub, s.rttLag, h.forwardLag)
 		s.hops, h.link.hops = append(s.hops, h), append(h.link.hops, h)
-		h.link.crossing += len(s.Members)
+		h.link.crossing += s.headcount()
+		terms := s.termsOfHop(group, link)
+		s.hopTerms, h.link.hopTerms = s.hopTerms+terms, h.link.hopTerms+terms
+	}
+}
+
+// noteRoundTrips records the first round trips where an expression or a change gives them.
+func (s *scope) noteRoundTrips(rtt *graph.Node) {
+	first := s.atStart(rtt)
+	for i, member := range s.Members {
+		value := first(i)
+		if !(value > 0) {
+			s.fail(s.group(member).RTT.Values[0].Place.Errorf("rtt must be positive, but comes to %g", value))
+			return
+		}
+		if value != s.Flows[member].RTT {
+			if !s.ownsFlows {
+				s.Flows, s.ownsFlows = slices.Clone(s.Flows), true
+			}
+			s.Flows[member].RTT = value
+		}
 	}
 }
 
@@ -233,7 +135,8 @@ func (s *scope) forwardDelay(k int, rtt *graph.Node) *graph.Node {
 // schedule works out when a bundle's flows send, and when they react. A flow that
 // starts late has no feedback for one round trip, and holds its history until then.
 func (s *scope) schedule() {
-	if s.Frozen {
+	// The groups of a bundle all have a schedule, or none has.
+	if s.Frozen || s.err != nil || !s.group(s.Members[0]).Scheduled() {
 		return
 	}
 	g, never := s.g, math.Inf(-1)

@@ -1,13 +1,11 @@
 package bind
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/graph"
-	"github.com/fluidctl/fluidctl/internal/simd"
 	"github.com/fluidctl/fluidctl/internal/spec"
 )
 
@@ -18,6 +16,8 @@ type scope struct {
 	extent  graph.Extent
 	model   *spec.Model
 	section *spec.Section
+	groups  []int           // those that a bundle's flows come from
+	owned   map[string]bool // the names that any of several groups sets for itself
 
 	values map[string]*graph.Node // nil while being evaluated
 	states map[string]*graph.Var
@@ -25,10 +25,12 @@ type scope struct {
 	lags   map[string]*graph.Node
 	draws  int // calls of random so far
 
-	delayedTerms int // made by look-ups so far
+	delayedTerms int  // made by look-ups so far
+	hopTerms     int  // see writtenTerms
+	expanded     bool // whether the updates have been rid of the scope's own present states
 
 	hops                    []*hop
-	crossing                int // the flows that ever cross a link
+	crossing                float64 // the flows that ever cross a link
 	rttLag, active, running *graph.Node
 }
 
@@ -41,13 +43,10 @@ func (b *binder) newScope(model *spec.Model, owner Owner, extent graph.Extent) *
 	return s
 }
 
-// withoutEvents is a plain scope in which parameters have their first values.
+// withoutEvents is a scope for parameters alone, in which they have their first values.
 func (s *scope) withoutEvents() *scope {
 	plain := *s
-	plain.values, plain.states = map[string]*graph.Node{}, maps.Clone(s.states)
-	for _, name := range s.held {
-		delete(plain.states, name)
-	}
+	plain.values, plain.states = map[string]*graph.Node{}, nil
 	return &plain
 }
 
@@ -60,27 +59,67 @@ func (s *scope) member(member int) *spec.Member {
 	case spec.OnLink:
 		return &s.Scenario.Links[member].Member
 	}
-	return &spec.Member{}
+	return &nobody
 }
 
+var nobody spec.Member
+
+// perMember makes a constant for each member. It takes no memory while they are all the same.
 func (s *scope) perMember(value func(member int) float64) *graph.Node {
-	values := make([]float64, len(s.Members))
-	for i, member := range s.Members {
-		values[i] = value(member)
+	first := value(s.Members[0])
+	var values []float64
+	for i, member := range s.Members[1:] {
+		next := value(member)
+		if values == nil && next != first {
+			values = slices.Repeat([]float64{first}, len(s.Members))
+		}
+		if values != nil {
+			values[i+1] = next
+		}
+	}
+	if values == nil {
+		return s.g.Const(first)
 	}
 	return s.g.Data(values)
 }
 
-// atStart evaluates a node that depends on no state.
-func (s *scope) atStart(n *graph.Node, i int) float64 {
-	if n.Fixed() {
-		return n.At(i)
+// perGroup is perMember for a value that the flows of a group share.
+func (s *scope) perGroup(value func(member int) float64) *graph.Node {
+	if len(s.groups) > 1 {
+		return s.perMember(value)
 	}
-	t := 0.0
+	return s.likeFirst(value)
+}
+
+func (s *scope) likeFirst(value func(member int) float64) *graph.Node {
+	return s.g.Const(value(s.Members[0]))
+}
+
+// number is a member's position in the file, from 1.
+func (s *scope) number(member int) float64 {
+	if !s.sampling || s.Level != spec.OnFlow {
+		return float64(member + 1)
+	}
+	if s.firstOfGroup == nil {
+		s.firstOfGroup = []int{1}
+		for g, group := range s.Scenario.Flows {
+			s.firstOfGroup = append(s.firstOfGroup, s.firstOfGroup[g]+group.Count)
+		}
+	}
+	flow := s.Flows[member]
+	return float64(s.firstOfGroup[flow.Group] + int(flow.Position))
+}
+
+// atStart gives the elements of a node that depends on no state.
+func (s *scope) atStart(n *graph.Node) func(i int) float64 {
+	if n.Fixed() {
+		return n.At
+	}
+	t, tape := 0.0, graph.NewTape(n)
 	if s.Time != nil {
 		t = *s.Time
 	}
-	return graph.NewTape(n).Eval(i, t, nil)
+	return func(i int) float64 { return tape.Eval(i, t, nil) }
 }
 
 // value returns a name's present value.
@@ -147,7 +186,7 @@ func (s *scope) builtin(name string) *graph.Node {
 	case "step":
 		return g.Const(s.scale.Step)
 	case "index":
-		return s.perMember(func(member int) float64 { return float64(member + 1) })
+		return s.perMember(s.number)
 	case "rtt":
 		return s.roundTrip()
 	case "rate":
@@ -167,7 +206,11 @@ func (s *scope) builtin(name string) *graph.Node {
 }
 
 func (s *scope) roundTrip() *graph.Node {
-	rtt := s.perMember(func(member int) float64 { return s.Flows[member].RTT })
+	each := s.perMember
+	if s.Discrete && !s.MarkLags {
+		each = s.likeFirst // as they were bundled
+	}
+	rtt := each(func(member int) float64 { return s.Flows[member].RTT })
 	if formula := s.group(s.Members[0]).RTT.Values[0]; formula.Tree != nil {
 		rtt = s.evaluate(formula)
 	}
@@ -181,7 +224,7 @@ func (s *scope) roundTrip() *graph.Node {
 func (s *scope) fairShare() *graph.Node {
 	share := math.Inf(1)
 	for _, h := range s.hops {
-		share = min(share, s.Links[h.link.Members[0]].Capacity/float64(h.link.crossing))
+		share = min(share, s.Links[h.link.Members[0]].Capacity/h.link.crossing)
 	}
 	return s.g.Const(share)
 }
@@ -209,6 +252,9 @@ func (s *scope) overFlows(name string, combine graph.Op, term func(*hop) *graph.
 	parts := make([]graph.Part, len(s.hops))
 	for i, h := range s.hops {
 		node := term(h)
+		if s.sampling && combine == graph.Add {
+			node = s.g.Op(graph.Mul, node, h.flow.perGroup(h.flow.weight))
+		}
 		if gate && h.flow.active != nil {
 			node = s.g.Op(graph.Select, h.seenByLink(h.flow.active), node, s.g.Const(graph.Identity(combine)))
 		}
@@ -216,76 +262,6 @@ func (s *scope) overFlows(name string, combine graph.Op, term func(*hop) *graph.
 	}
 	defer s.adopt()
 	return s.g.Reduce(name, combine, parts)
-}
-
-func (s *scope) parameter(name string) *graph.Node {
-	symbol, _ := s.model.Lookup(name)
-	own := func(m *spec.Member) *spec.Formula { return m.Parameters.Find(name) }
-	return s.changed(name, s.setting(name, s.Scenario.ForcedParameters, own, s.Scenario.Parameters, s.model.Parameters[symbol.Index].Formula))
-}
-
-// setsForItself reports whether the scenario gives this flow or link a value of its own.
-func (s *scope) setsForItself(name string) bool {
-	return slices.ContainsFunc(s.Members, func(member int) bool { return s.member(member).Parameters.Find(name) != nil }) ||
-		slices.ContainsFunc(s.Scenario.Changes, func(c spec.Change) bool { return c.Link+c.Flow != "" && s.applies(c, name) })
-}
-
-// setting takes the first of: the command line, the member itself, the scenario, the model.
-func (s *scope) setting(name string, forced spec.Assignments, own func(*spec.Member) *spec.Formula, common spec.Assignments, fallback *spec.Formula) *graph.Node {
-	if formula := s.Scenario.Setting(forced, s.model, name); formula != nil {
-		return s.evaluate(formula)
-	}
-	// A group with an expression of its own is alone in its bundle.
-	if formula := own(s.member(s.Members[0])); formula != nil && formula.Tree != nil {
-		return s.evaluate(formula)
-	}
-	if formula := s.Scenario.Setting(common, s.model, name); formula != nil {
-		fallback = formula
-	}
-	has := func(member int) bool { return own(s.member(member)) != nil }
-	if !slices.ContainsFunc(s.Members, has) {
-		return s.evaluate(fallback)
-	}
-	given := s.perMember(func(member int) float64 {
-		if !has(member) {
-			return 0
-		}
-		return s.scale.Base(own(s.member(member)).Value)
-	})
-	return s.g.Op(graph.Select, s.perMember(func(member int) float64 { return simd.Truth(has(member)) }), given, s.evaluate(fallback))
-}
-
-// changed lays the scenario's events over a setting.
-func (s *scope) changed(name string, value *graph.Node) *graph.Node {
-	for _, change := range s.Scenario.Changes {
-		if !s.applies(change, name) {
-			continue
-		}
-		at, later := s.moment(change.At), s.evaluate(s.newValue(change, name))
-		if !s.Frozen {
-			value = s.g.Op(graph.Select, s.g.Op(graph.LessEqual, s.g.Const(at), s.g.Time()), later, value)
-		} else if at <= s.frozenAt() {
-			value = later
-		}
-	}
-	return value
-}
-
-func (s *scope) applies(change spec.Change, name string) bool {
-	own := s.member(s.Members[0]).Name
-	switch {
-	case change.Link != "" && (s.Level != spec.OnLink || own != change.Link),
-		change.Flow != "" && (s.Level != spec.OnFlow || own != change.Flow):
-		return false
-	}
-	return s.newValue(change, name) != nil
-}
-
-func (s *scope) newValue(change spec.Change, name string) *spec.Formula {
-	if symbol, _ := s.model.Lookup(name); change.Link+change.Flow != "" || symbol.Role == spec.IsBuiltin {
-		return change.Set.Find(name)
-	}
-	return s.Scenario.Setting(change.Set, s.model, name)
 }
 
 // supplies reports whether the scope has a quantity that a model at its other end asks for.

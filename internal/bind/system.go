@@ -28,6 +28,8 @@ type Options struct {
 	Watch []*spec.Formula
 	// Start, if set, gives every state a constant history.
 	Start func(level spec.Level, member int, name string) float64
+
+	sampling bool // bind a few flows of each group: see CheckMemory
 }
 
 // System is a bound scenario.
@@ -36,7 +38,7 @@ type System struct {
 	Graph    *graph.Builder
 	Discrete bool
 	States   []*graph.Var
-	Flows    []Flow
+	Flows    []Flow // shared with the scenario's other systems, as are all lists of members
 	Links    []Link
 
 	Quantities []Quantity
@@ -142,15 +144,13 @@ func Reached(roots []*graph.Node) []*graph.Var {
 	var signals []*graph.Var
 	seen := map[*graph.Var]bool{}
 	var search func(roots []*graph.Node)
-	search = func(roots []*graph.Node) {
-		graph.Walk(roots, func(n *graph.Node) {
-			if n.Op == graph.Read && n.Var.Signal && !seen[n.Var] {
-				seen[n.Var] = true
-				search(Definitions(n.Var))
-				signals = append(signals, n.Var)
-			}
-		})
-	}
+	search = graph.Walker(func(n *graph.Node) {
+		if n.Op == graph.Read && n.Var.Signal && !seen[n.Var] {
+			seen[n.Var] = true
+			search(Definitions(n.Var))
+			signals = append(signals, n.Var)
+		}
+	})
 	search(roots)
 	return signals
 }

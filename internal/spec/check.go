@@ -23,8 +23,11 @@ func (m *Model) check() error {
 			continue
 		}
 		level := Level(i)
+		for _, p := range m.Parameters {
+			section.Terms += p.Formula.terms() - 1
+		}
 		for _, formula := range section.formulas() {
-			if first == nil {
+			if section.Terms += formula.terms(); first == nil {
 				first = m.Check(formula, level)
 			}
 		}

@@ -120,17 +120,23 @@ func (r *reader) entries(node *yaml.Node, what string) []entry {
 	var own, merged []entry
 	for i := 0; i < len(node.Content); i += 2 {
 		pair := entry{follow(node.Content[i]), follow(node.Content[i+1])}
-		switch {
-		case pair.key.Tag == "!!merge":
-			merged = append(merged, r.entries(pair.value, what)...)
-		case len(own) > 0 && isNull(pair.value) && unclosed(own[len(own)-1].value):
-			// Inside {...} YAML cuts max(a, b) at its comma; put it together again.
-			whole := *own[len(own)-1].value
-			whole.Value += ", " + pair.key.Value
-			own[len(own)-1].value = &whole
-		default:
-			own = append(own, pair)
+		if pair.key.Tag == "!!merge" {
+			for _, source := range items(pair.value) {
+				merged = append(merged, r.entries(source, what)...)
+			}
+			continue
 		}
+		// Inside {...} YAML cuts max(a, b) at its comma; put it together again.
+		pieces := []string{pair.value.Value}
+		for open := unclosed(pair.value); open > 0 && i+2 < len(node.Content) && isNull(follow(node.Content[i+3])); i += 2 {
+			piece := follow(node.Content[i+2])
+			pieces, open = append(pieces, piece.Value), open+unclosed(piece)
+		}
+		if len(pieces) > 1 {
+			pair.value = new(*pair.value)
+			pair.value.Value = strings.Join(pieces, ", ")
+		}
+		own = append(own, pair)
 	}
 	seen := make(map[string]int, len(own))
 	for _, pair := range own {
@@ -139,11 +145,17 @@ func (r *reader) entries(node *yaml.Node, what string) []entry {
 		}
 		seen[pair.key.Value] = pair.key.Line
 	}
-	return append(own, slices.DeleteFunc(merged, func(pair entry) bool { return seen[pair.key.Value] != 0 })...)
+	for _, pair := range merged {
+		if _, given := seen[pair.key.Value]; !given {
+			own, seen[pair.key.Value] = append(own, pair), pair.key.Line
+		}
+	}
+	return own
 }
 
-func unclosed(node *yaml.Node) bool {
-	return strings.Count(node.Value, "(") > strings.Count(node.Value, ")")
+// unclosed counts the brackets that a value leaves open.
+func unclosed(node *yaml.Node) int {
+	return strings.Count(node.Value, "(") - strings.Count(node.Value, ")")
 }
 
 // fields returns the values of a mapping that may hold only the known keys.

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -30,6 +31,7 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 	if r.keep(err); r.err != nil {
 		return
 	}
+	r.spellings = map[Role]map[string]string{}
 	// Whatever stands above the row that names the round trip is a title.
 	top := slices.IndexFunc(sheet.Rows, func(row table.Row) bool {
 		return slices.ContainsFunc(row.Cells, func(cell string) bool { return r.column(cell).key == "rtt" })
@@ -39,12 +41,14 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 		return
 	}
 	var columns []column
+	headed := map[column]bool{}
 	for _, cell := range sheet.Rows[top].Cells {
 		heading := r.column(cell)
-		if heading.key != "" && slices.ContainsFunc(columns, func(c column) bool { return c.key == heading.key && c.name == heading.name }) {
+		subject := column{key: heading.key, name: heading.name}
+		if heading.key != "" && headed[subject] {
 			r.keep(input.Place{File: path, Line: sheet.Rows[top].Line}.Errorf("two columns are headed %q", cell))
 		}
-		columns = append(columns, heading)
+		columns, headed[subject] = append(columns, heading), true
 	}
 	for _, row := range sheet.Rows[top+1:] {
 		keys, err := rowKeys(sheet, columns, row, input.Place{File: path, Line: row.Line})
@@ -80,12 +84,23 @@ func (r *scenarioReader) column(heading string) column {
 	default:
 		c.key, c.name = "parameters", heading
 	}
-	// A spreadsheet capitalises headings. The exact spelling wins where two names differ only so.
-	names := r.scenario.Model.Names(role)
-	if at := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, c.name) }); at >= 0 && !slices.Contains(names, expr.CanonicalName(c.name)) {
-		c.name = names[at]
-	}
+	c.name = r.spelling(c.name, role)
 	return c
+}
+
+// spelling undoes a spreadsheet's capitals. The exact spelling wins where two names differ only so.
+func (r *scenarioReader) spelling(heading string, role Role) string {
+	model := r.scenario.Model
+	if model.symbols[expr.CanonicalName(heading)].Role == role {
+		return heading
+	}
+	if r.spellings[role] == nil {
+		r.spellings[role] = map[string]string{}
+		for _, name := range slices.Backward(model.Names(role)) {
+			r.spellings[role][strings.ToLower(name)] = name
+		}
+	}
+	return cmp.Or(r.spellings[role][strings.ToLower(heading)], heading)
 }
 
 // rowKeys dresses a row as the YAML that says the same, so one reader checks both.

@@ -61,6 +61,17 @@ func (f *Formula) expect(what string, kind units.Kind) error {
 	return nil
 }
 
+func (f *Formula) terms() (count int) {
+	switch {
+	case f == nil:
+	case f.Tree == nil:
+		count = 1
+	default:
+		f.Tree.Walk(func(*expr.Node) { count++ })
+	}
+	return count
+}
+
 // ErrorAt returns an input error that points at one node of the formula.
 func (f *Formula) ErrorAt(node *expr.Node, format string, args ...any) error {
 	place := f.Place

@@ -58,6 +58,8 @@ type Section struct {
 	Events  []Event
 	Rate    *Formula // of a flow
 	Show    []Shown
+	// Terms counts the parts of its formulas, and of the parameters that are expressions.
+	Terms int
 }
 
 // Shown is a definition that is reported beside the states.
@@ -180,14 +182,16 @@ func (r *reader) section(keys map[string]*yaml.Node, discrete bool, level Level)
 	for _, item := range items(keys["events"]) {
 		s.Events = append(s.Events, r.event(item))
 	}
+	defined := map[string]bool{}
 	for _, define := range s.Defines {
+		defined[define.Name] = true
 		if kind := conventionalKind(define.Name, level); level == Plain || kind == units.Size {
 			s.Show = append(s.Show, Shown{define, kind})
 		}
 	}
 	for _, pair := range r.entries(keys["show"], "show") {
 		shown := Shown{r.named(pair.key), r.kind(pair.value)}
-		if s.Defines.Find(shown.Name) == nil {
+		if !defined[shown.Name] && r.err == nil {
 			r.fail(pair.key, "show: %q is not defined for a %v%s", shown.Written, level, input.Suggest(shown.Name, s.Defines.names()))
 		}
 		s.Show = append(s.Show, shown)

@@ -29,6 +29,7 @@ type Scenario struct {
 
 	// shared describes the network when it is one link that no scenario file gave.
 	shared *SharedLink
+	memo   *memo
 }
 
 // Member holds what a link or a group of flows may set for itself.
@@ -56,6 +57,9 @@ type FlowGroup struct {
 	Arrivals    *Arrivals // nil unless the flows come and go at random
 }
 
+// Scheduled reports whether the flows may start late or stop.
+func (g *FlowGroup) Scheduled() bool { return g.Start != nil || g.Stop != nil || g.Arrivals != nil }
+
 // Spread gives a value to each flow of a group: one for all, one for each, or
 // evenly spaced between two ends.
 type Spread struct {
@@ -63,13 +67,17 @@ type Spread struct {
 	Ranged bool
 }
 
-// At returns the value for flow i of count, in base units.
-func (s Spread) At(i, count int, scale units.Scale) float64 {
-	if !s.Ranged || count == 1 {
-		return scale.Base(s.Values[min(i, len(s.Values)-1)].Value)
+// Over returns the value for flow i of count, in base units.
+func (s Spread) Over(count int, scale units.Scale) func(i int) float64 {
+	low := scale.Base(s.Values[0].Value)
+	switch {
+	case len(s.Values) == 1 || count == 1:
+		return func(int) float64 { return low }
+	case !s.Ranged:
+		return func(i int) float64 { return scale.Base(s.Values[i].Value) }
 	}
-	low, high := scale.Base(s.Values[0].Value), scale.Base(s.Values[1].Value)
-	return low + (high-low)*float64(i)/float64(count-1)
+	high := scale.Base(s.Values[1].Value)
+	return func(i int) float64 { return low + (high-low)*float64(i)/float64(count-1) }
 }
 
 // Change sets parameters, a capacity or a round trip from a given time on.

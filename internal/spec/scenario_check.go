@@ -17,14 +17,21 @@ func (s *Scenario) check() error {
 		checkSettings(slices.Concat(s.Parameters, s.ForcedParameters), all, IsParameter, Plain),
 		checkSettings(slices.Concat(s.History, s.ForcedHistory, s.ForcedInitial), all, IsState, Plain))
 	for _, link := range s.Links {
-		first = cmp.Or(first, s.checkMember(link.Member, OnLink), link.Model.checkParameter(link.Capacity))
+		if first == nil {
+			first = cmp.Or(s.checkMember(link.Member, OnLink), link.Model.checkParameter(link.Capacity))
+		}
 	}
 	total := 0
 	for _, group := range s.Flows {
-		first = cmp.Or(first, s.checkMember(group.Member, OnFlow), group.check())
+		if first == nil {
+			first = cmp.Or(s.checkMember(group.Member, OnFlow), group.check())
+		}
 		if total += group.Count; total > MaxFlows {
 			return cmp.Or(first, group.Place.Errorf("there are more flows than the limit of %d", MaxFlows))
 		}
+	}
+	if len(s.Changes) == 0 {
+		return first
 	}
 	named := s.modelsByName()
 	for _, change := range s.Changes {
@@ -78,7 +85,6 @@ func checkSettings(list Assignments, models []*Model, role Role, level Level) er
 }
 
 func findSetting(setting Assignment, models []*Model, role Role, level Level) (*Model, Symbol, error) {
-	var known []string
 	for _, model := range models {
 		name := setting.Name
 		if level == Plain {
@@ -91,6 +97,9 @@ func findSetting(setting Assignment, models []*Model, role Role, level Level) (*
 		if symbol.Role == role {
 			return model, symbol, nil
 		}
+	}
+	var known []string
+	for _, model := range models {
 		known = append(known, model.Names(role)...)
 	}
 	what := map[Role]string{IsParameter: "parameter", IsState: "state"}[role]
@@ -135,11 +144,7 @@ func (s *Scenario) modelsByName() map[Level]map[string]*Model {
 	return named
 }
 
-// concerned finds the models and the level that a change applies to.
-func (s *Scenario) concerned(change Change) ([]*Model, Level, error) {
-	return concernedAmong(change, s.Models(), s.modelsByName())
-}
-
+// concernedAmong finds the models and the level that a change applies to.
 func concernedAmong(change Change, all []*Model, named map[Level]map[string]*Model) ([]*Model, Level, error) {
 	level, wanted := OnLink, change.Link
 	switch {

@@ -17,10 +17,12 @@ import (
 // scenarioReader reads one scenario file and the files that it names.
 type scenarioReader struct {
 	reader
-	library  Library
-	models   map[string]*Model
-	links    map[string]int
-	scenario *Scenario
+	library   Library
+	models    map[string]*Model
+	links     map[string]int
+	crossedBy []int                      // for each link, the last group whose route has it, from 1
+	spellings map[Role]map[string]string // see spelling
+	scenario  *Scenario
 }
 
 var flowKeys = []string{"name", "route", "rtt", "count", "start", "stop", "arrivals", "forward", "model", "parameters", "history"}
@@ -65,6 +67,7 @@ func (r *scenarioReader) network(root, links, flows *yaml.Node) {
 	for _, item := range items(links) {
 		s.Links = append(s.Links, r.link(item))
 	}
+	r.crossedBy = make([]int, len(s.Links))
 	if flows != nil && flows.Kind == yaml.ScalarNode {
 		r.flowTable(flows)
 	} else {
@@ -159,10 +162,14 @@ func (r *scenarioReader) route(flow, node *yaml.Node) []int {
 		if !found && r.err == nil {
 			r.fail(item, "the route names the unknown link %q%s", name, input.Suggest(name, slices.Collect(maps.Keys(r.links))))
 		}
-		if slices.Contains(route, link) {
+		if !found {
+			break
+		}
+		group := len(r.scenario.Flows) + 1
+		if r.crossedBy[link] == group {
 			r.fail(item, "the route crosses link %q twice", name)
 		}
-		route = append(route, link)
+		route, r.crossedBy[link] = append(route, link), group
 	}
 	if len(route) == 0 && len(r.links) != 1 {
 		r.fail(flow, "a flow needs `route`: the links that it crosses, in order")

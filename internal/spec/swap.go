@@ -17,7 +17,7 @@ func (s *Scenario) WithModelOf(other *Scenario) (*Scenario, error) {
 			return nil, input.Errorf("%s is a plain model, with no flows or links", either.Name)
 		}
 	}
-	w := &swap{from: s, model: other.Model}
+	w := &swap{from: s, model: other.Model, all: s.Models(), named: s.modelsByName()}
 	changed := *s
 	changed.Model, changed.Until = other.Model, w.time(s.Until)
 	if !s.Model.Discrete || !other.Model.Discrete {
@@ -68,15 +68,16 @@ func (s *Scenario) settingsOf(model *Model, list Assignments) (own Assignments) 
 type swap struct {
 	from  *Scenario
 	model *Model
+	all   []*Model // of from
+	named map[Level]map[string]*Model
 	err   error
 }
 
 func (w *swap) same(model *Model) bool { return model.Text == w.model.Text }
 
 func (w *swap) common(list Assignments) Assignments {
-	all := w.from.Models()
-	if at := slices.IndexFunc(all, w.same); at >= 0 {
-		return w.from.settingsOf(all[at], list)
+	if at := slices.IndexFunc(w.all, w.same); at >= 0 {
+		return w.from.settingsOf(w.all[at], list)
 	}
 	return nil
 }
@@ -101,7 +102,7 @@ func (w *swap) group(g FlowGroup) FlowGroup {
 
 func (w *swap) change(c Change) Change {
 	var kept Assignments
-	if concerned, level, _ := w.from.concerned(c); level == Plain { // checked when it was read
+	if concerned, level, _ := concernedAmong(c, w.all, w.named); level == Plain { // checked when it was read
 		kept = w.common(c.Set)
 	} else if w.same(concerned[0]) {
 		kept = slices.Clone(c.Set)

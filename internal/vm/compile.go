@@ -1,8 +1,9 @@
 package vm
 
 import (
+	"cmp"
+
 	"github.com/fluidctl/fluidctl/internal/graph"
-	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 type compiler struct {
@@ -27,7 +28,7 @@ type taskKey struct {
 // Compile makes a program of the targets. Wide work is shared with the pool.
 func Compile(targets []Target, memory Memory, pool *Pool) *Program {
 	c := &compiler{
-		Program: &Program{memory: memory, registers: make([]float64, 1), pool: pool, kernels: simd.NewElementwise()},
+		Program: &Program{memory: memory, registers: make([]float64, 1), pool: pool},
 		scalars: map[*graph.Node]placed{}, depths: map[*graph.Node]int{}, tasks: map[taskKey]*task{},
 	}
 	for _, target := range targets {
@@ -196,39 +197,52 @@ func (c *compiler) task(part graph.Part) *task {
 	return c.tasks[key]
 }
 
-// leastSharedWork is the number of element operations below which waking another core costs more than it saves.
-const leastSharedWork = 60_000
+const (
+	// leastSharedWork is the number of element operations below which waking another core costs more than it saves.
+	leastSharedWork = 60_000
+	// batchesPerThread balances the threads; claiming each chunk singly would cost a tenth of running it.
+	batchesPerThread = 12
+)
 
 // shareOut cuts the tasks into chunks, and gives each worker its scratch space.
 func (c *compiler) shareOut() {
 	slots, temporaries, threads := 0, 0, 1
 	for _, t := range c.order {
 		l, count := c.level(t.level), chunkCount(t.width)
-		size := ((t.width+count-1)/count + 15) &^ 15
+		size := ((t.width+count-1)/count + 31) &^ 31
 		for i := range count {
 			l.chunks = append(l.chunks, chunk{task: t, number: int32(i), from: i * size, to: min((i+1)*size, t.width)})
 		}
 		slots, temporaries = max(slots, len(t.operands)), max(temporaries, t.temporaries)
 	}
 	for _, l := range c.levels {
-		costs, total := make([]int, len(l.chunks)), 0
+		linkComing(l.chunks)
+		size := max(1, len(l.chunks)/(batchesPerThread*c.pool.threads))
+		costs, total := make([]int, (len(l.chunks)+size-1)/size), 0
 		for i, ch := range l.chunks {
-			costs[i] = (ch.to - ch.from + 64) * len(ch.task.code)
-			total += costs[i]
-		}
-		for i := 1; i < len(l.chunks); i++ {
-			if total >= leastSharedWork && l.chunks[i].task.oldest.lag > 1 {
-				l.chunks[i-1].next = &l.chunks[i]
-			}
+			cost := (ch.to - ch.from + 64) * ch.task.cost
+			costs[i/size], total = costs[i/size]+cost, total+cost
 		}
 		if total >= leastSharedWork && len(l.chunks) > 1 && c.pool.threads > 1 {
 			threads = c.pool.threads
-			l.job = newJob(costs, threads, func(thread, item int) { c.runChunk(&c.workers[thread], &l.chunks[item]) })
+			l.job = newJob(costs, threads, func(thread, batch int) {
+				c.runBatch(&c.workers[thread], l.chunks[batch*size:min((batch+1)*size, len(l.chunks))])
+			})
 		}
 	}
 	c.workers = make([]worker, threads)
 	for i := range c.workers {
 		// The padding keeps two workers' slots off one cache line.
 		c.workers[i] = worker{slots: make([][]float64, slots, slots+4), scratch: make([]float64, temporaries*chunkSize)}
+	}
+}
+
+// linkComing points each chunk at the next that reads an old row, or else at itself.
+func linkComing(chunks []chunk) {
+	var coming *chunk
+	for i := len(chunks) - 1; i >= 0; i-- {
+		if ch := &chunks[i]; ch.task.prefetches {
+			ch.coming, coming = cmp.Or(coming, ch), ch
+		}
 	}
 }

@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"slices"
+
 	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/internal/simd"
 )
@@ -13,6 +15,7 @@ type taskCompiler struct {
 	homes map[*graph.Node]int32 // where a target is wanted, so that it is computed in place
 	uses  map[*graph.Node]int
 	free  []int32
+	steps []simd.Step // of the chain that is being written
 }
 
 func (c *compiler) compileTask(t *task) {
@@ -32,13 +35,39 @@ func (c *compiler) compileTask(t *task) {
 	}
 	for i, target := range t.targets {
 		if slot := tc.slot(target.Node); slot != homes[i] {
-			t.code = append(t.code, wideInstruction{kind: duplicate, dst: homes[i], a: slot})
+			tc.steps = append(tc.steps, simd.Step{Op: simd.Copy, Dst: homes[i], Args: [3]int32{slot}})
 		}
 	}
 	for _, r := range t.reductions {
-		t.code = append(t.code, wideInstruction{kind: reduce, op: r.combine, a: tc.slot(r.node), index: int(r.register)})
+		if slot := tc.slot(r.node); r.combine == graph.Add {
+			tc.steps = append(tc.steps, simd.Step{Op: simd.Sum, Args: [3]int32{slot}})
+			tc.endChain(sumChain, int(r.register))
+		} else {
+			tc.call(wideInstruction{kind: extreme, op: r.combine, a: slot, index: int(r.register)})
+		}
 		tc.release(r.node)
 	}
+	tc.endChain(runChain, 0)
+}
+
+// call adds an instruction that no chain can hold.
+func (c *taskCompiler) call(in wideInstruction) {
+	c.endChain(runChain, 0)
+	c.code = append(c.code, in)
+	c.cost++
+}
+
+func (c *taskCompiler) endChain(kind wideKind, register int) {
+	if len(c.steps) == 0 {
+		return
+	}
+	if c.oldest.lag > 1 && c.width >= leastPrefetched && !c.prefetches {
+		c.prefetches = true
+		c.steps = slices.Insert(c.steps, 0, simd.Step{Op: simd.Prefetch, Args: [3]int32{c.newSlot(operand{place: inComingRow})}})
+	}
+	chain := simd.NewChain(c.steps, func(slot int32) bool { return c.operands[slot].place == inRegister })
+	c.code = append(c.code, wideInstruction{kind: kind, chain: chain, index: register})
+	c.cost, c.steps = c.cost+len(c.steps), nil
 }
 
 func (c *taskCompiler) count(n *graph.Node) {
@@ -89,7 +118,7 @@ func (c *taskCompiler) slot(n *graph.Node) int32 {
 		slot = c.newSlot(operand{place: inData, data: n.Data})
 	case n.Op == graph.Side:
 		slot = c.destination(n)
-		c.code = append(c.code, wideInstruction{kind: readSides, dst: slot, index: int(n.Value)})
+		c.call(wideInstruction{kind: readSides, dst: slot, index: int(n.Value)})
 	case n.Op == graph.Read:
 		slot = c.lookUp(n)
 	default:
@@ -117,7 +146,7 @@ func (c *taskCompiler) lookUp(n *graph.Node) int32 {
 	in := wideInstruction{kind: kind, a: c.slot(lag), index: index, variable: n.Var}
 	in.dst = c.destination(n)
 	c.release(lag)
-	c.code = append(c.code, in)
+	c.call(in)
 	return in.dst
 }
 
@@ -130,62 +159,47 @@ func (c *taskCompiler) fusable(n *graph.Node) *graph.Node {
 	return nil
 }
 
+// vectorOps holds the operations that a chain can do.
+var vectorOps = map[graph.Op]simd.Op{
+	graph.Add: simd.Add, graph.Sub: simd.Sub, graph.Mul: simd.Mul, graph.Div: simd.Div, graph.Min: simd.Min, graph.Max: simd.Max,
+	graph.Less: simd.Less, graph.LessEqual: simd.LessEqual, graph.Equal: simd.Equal, graph.Select: simd.Select,
+	graph.Sqrt: simd.Sqrt, graph.Abs: simd.Abs, graph.Floor: simd.Floor, graph.Sign: simd.Sign, graph.Neg: simd.Mul,
+}
+
 func (c *taskCompiler) operation(n *graph.Node) int32 {
-	in, args := c.kernel(n)
+	op, args, chained := c.vectorForm(n)
 	var slots [3]int32
 	for i, arg := range args {
 		slots[i] = c.slot(arg)
 	}
+	if n.Op == graph.Neg {
+		slots[1] = c.newSlot(operand{place: inRegister, index: int(c.newRegister(-1))})
+	}
 	for _, arg := range args {
 		c.release(arg)
 	}
-	in.a, in.b, in.c, in.dst = slots[0], slots[1], slots[2], c.destination(n)
-	c.code = append(c.code, in)
-	return in.dst
+	dst := c.destination(n)
+	if chained {
+		c.steps = append(c.steps, simd.Step{Op: op, Dst: dst, Args: slots, ReadOnce: c.uses[n] == 1 && c.operands[dst].place == inScratch})
+	} else {
+		c.call(wideInstruction{kind: apply, op: n.Op, dst: dst, a: slots[0], b: slots[len(args)-1]})
+	}
+	return dst
 }
 
-func (c *taskCompiler) kernel(n *graph.Node) (wideInstruction, []*graph.Node) {
-	k, op := c.kernels, n.Op
-	ternary := func(kernel simd.Kernel3) wideInstruction { return wideInstruction{kind: callKernel3, kernel3: kernel} }
-	if op == graph.Add || op == graph.Sub {
-		fused := [2]simd.Kernel3{k.MulAdd, k.MulAdd}
-		if op == graph.Sub {
-			fused = [2]simd.Kernel3{k.MulSub, k.NegMulAdd}
+// vectorForm gives n's operation and arguments, with a product taken into a sum or a difference.
+func (c *taskCompiler) vectorForm(n *graph.Node) (op simd.Op, args []*graph.Node, ok bool) {
+	if n.Op == graph.Add || n.Op == graph.Sub {
+		fused := [2]simd.Op{simd.MulAdd, simd.MulAdd}
+		if n.Op == graph.Sub {
+			fused = [2]simd.Op{simd.MulSub, simd.NegMulAdd}
 		}
-		for side, kernel := range fused {
+		for side, op := range fused {
 			if product := c.fusable(n.Args[side]); product != nil {
-				return ternary(kernel), []*graph.Node{product.Args[0], product.Args[1], n.Args[1-side]}
+				return op, []*graph.Node{product.Args[0], product.Args[1], n.Args[1-side]}, true
 			}
 		}
 	}
-	switch args := n.Operands(); len(args) {
-	case 1:
-		return wideInstruction{kind: callKernel1, kernel1: unaryKernel(k, op)}, args
-	case 2:
-		return wideInstruction{kind: callKernel2, kernel2: binaryKernel(k, op)}, args
-	default:
-		return ternary(k.Select), args
-	}
-}
-
-func unaryKernel(k *simd.Elementwise, op graph.Op) simd.Kernel1 {
-	switch op {
-	case graph.Sqrt:
-		return k.Sqrt
-	case graph.Neg:
-		minusOne := []float64{-1}
-		return func(dst, a []float64) { k.Mul(dst, a, minusOne) }
-	}
-	return simd.Map1(func(a float64) float64 { return graph.Apply(op, a, 0, 0) })
-}
-
-func binaryKernel(k *simd.Elementwise, op graph.Op) simd.Kernel2 {
-	kernels := [graph.OpCount]simd.Kernel2{
-		graph.Add: k.Add, graph.Sub: k.Sub, graph.Mul: k.Mul, graph.Div: k.Div, graph.Min: k.Min, graph.Max: k.Max,
-		graph.Less: k.Less, graph.LessEqual: k.LessEqual, graph.Equal: k.Equal,
-	}
-	if kernels[op] != nil {
-		return kernels[op]
-	}
-	return simd.Map2(func(a, b float64) float64 { return graph.Apply(op, a, b, 0) })
+	op, ok = vectorOps[n.Op]
+	return op, n.Operands(), ok
 }

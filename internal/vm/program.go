@@ -12,7 +12,6 @@ import (
 
 	"github.com/fluidctl/fluidctl/dde"
 	"github.com/fluidctl/fluidctl/internal/graph"
-	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 // Target is something for a program to compute.
@@ -44,7 +43,6 @@ type Program struct {
 	vars      []*graph.Var
 	pool      *Pool
 	workers   []worker
-	kernels   *simd.Elementwise
 
 	// What the present run reads and writes.
 	x, out []float64

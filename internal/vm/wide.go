@@ -11,6 +11,9 @@ import (
 // chunkSize lets about eight vectors share the first-level cache.
 const chunkSize = 512
 
+// leastPrefetched is the width from which a row is worth fetching ahead.
+const leastPrefetched = 64
+
 func chunkCount(width int) int { return (width + chunkSize - 1) / chunkSize }
 
 // task is all that one bundle computes at one level.
@@ -22,6 +25,8 @@ type task struct {
 	operands    []operand
 	code        []wideInstruction
 	temporaries int
+	cost        int // operations on each element
+	prefetches  bool
 	oldest      operand // the row that has lain longest in the ring, and so is least likely in cache
 }
 
@@ -36,7 +41,7 @@ type chunk struct {
 	task     *task
 	number   int32
 	from, to int
-	next     *chunk // the one to fetch from memory while this one runs, if any
+	coming   *chunk // the one to fetch from memory while this one runs
 }
 
 type place uint8
@@ -48,6 +53,7 @@ const (
 	inState
 	inOutput
 	inRing
+	inComingRow
 )
 
 // operand says where to find one slot's values.
@@ -60,26 +66,23 @@ type operand struct {
 type wideKind uint8
 
 const (
-	callKernel1 wideKind = iota
-	callKernel2
-	callKernel3
+	runChain wideKind = iota
+	sumChain
+	apply
 	gatherPast
 	gatherRing
 	readSides
-	duplicate
-	reduce
+	extreme
 )
 
 // wideInstruction is an operation on slots.
 type wideInstruction struct {
-	kind         wideKind
-	op           graph.Op
-	dst, a, b, c int32
-	index        int
-	kernel1      simd.Kernel1
-	kernel2      simd.Kernel2
-	kernel3      simd.Kernel3
-	variable     *graph.Var
+	kind      wideKind
+	op        graph.Op
+	dst, a, b int32
+	index     int
+	chain     *simd.Chain
+	variable  *graph.Var
 }
 
 // worker is what one thread needs to run chunks.
@@ -92,9 +95,7 @@ type worker struct {
 func (p *Program) runChunks(l *level, past *dde.Past) {
 	if l.job == nil {
 		p.workers[0].past = past
-		for i := range l.chunks {
-			p.runChunk(&p.workers[0], &l.chunks[i])
-		}
+		p.runBatch(&p.workers[0], l.chunks)
 		return
 	}
 	if past != nil {
@@ -103,6 +104,12 @@ func (p *Program) runChunks(l *level, past *dde.Past) {
 		}
 	}
 	p.pool.run(l.job)
+}
+
+func (p *Program) runBatch(w *worker, chunks []chunk) {
+	for i := range chunks {
+		p.runChunk(w, &chunks[i])
+	}
 }
 
 func (p *Program) runChunk(w *worker, c *chunk) {
@@ -121,26 +128,19 @@ func (p *Program) runChunk(w *worker, c *chunk) {
 			s[i] = p.out[o.index+c.from : o.index+c.to]
 		case inRing:
 			s[i] = p.ring.At(o.index, o.lag)[c.from:c.to]
+		case inComingRow:
+			row := &c.coming.task.oldest
+			s[i] = p.ring.At(row.index, row.lag)[c.coming.from:]
 		}
 	}
-	// A little of the next chunk before each instruction lets memory and arithmetic overlap.
-	var coming []float64
-	if next := c.next; next != nil {
-		coming = p.ring.At(next.task.oldest.index, next.task.oldest.lag)[next.from:next.to]
-	}
-	portion := (len(coming)/len(c.task.code) + 8) &^ 7
 	for i := range c.task.code {
-		if size := min(portion, len(coming)); size > 0 {
-			p.kernels.Prefetch(coming[:size])
-			coming = coming[size:]
-		}
 		switch in := &c.task.code[i]; in.kind {
-		case callKernel1:
-			in.kernel1(s[in.dst], s[in.a])
-		case callKernel2:
-			in.kernel2(s[in.dst], s[in.a], s[in.b])
-		case callKernel3:
-			in.kernel3(s[in.dst], s[in.a], s[in.b], s[in.c])
+		case runChain:
+			in.chain.Run(s, c.to-c.from)
+		case sumChain:
+			p.registers[in.index+int(c.number)] = in.chain.Run(s, c.to-c.from)
+		case apply:
+			simd.Map(s[in.dst], s[in.a], s[in.b], func(a, b float64) float64 { return graph.Apply(in.op, a, b, 0) })
 		case gatherPast:
 			p.gatherPast(w.past, in, s[in.dst], s[in.a], c.from)
 		case gatherRing:
@@ -149,10 +149,8 @@ func (p *Program) runChunk(w *worker, c *chunk) {
 			for k := range s[in.dst] {
 				s[in.dst][k] = float64(w.past.Side(in.index + c.from + k))
 			}
-		case duplicate:
-			spread(s[in.dst], s[in.a])
-		case reduce:
-			p.registers[in.index+int(c.number)] = p.reduce(in.op, s[in.a])
+		case extreme:
+			p.registers[in.index+int(c.number)] = extremeOf(in.op, s[in.a])
 		}
 	}
 }
@@ -167,8 +165,10 @@ func (p *Program) gatherPast(past *dde.Past, in *wideInstruction, dst, lags []fl
 	case wide:
 		past.Slice(dst, in.index+from, t-lags[0])
 	default:
-		dst[0] = past.At(in.index, t-lags[0])
-		spread(dst, dst[:1])
+		value := past.At(in.index, t-lags[0])
+		for k := range dst {
+			dst[k] = value
+		}
 	}
 }
 
@@ -178,22 +178,9 @@ func (p *Program) gatherRing(v *graph.Var, dst, lags []float64, from int) {
 	}
 }
 
-func spread(dst, values []float64) {
-	if len(values) > 1 {
-		copy(dst, values)
-		return
-	}
-	for k := range dst {
-		dst[k] = values[0]
-	}
-}
-
-func (p *Program) reduce(combine graph.Op, values []float64) float64 {
-	switch combine {
-	case graph.Min:
+func extremeOf(op graph.Op, values []float64) float64 {
+	if op == graph.Min {
 		return slices.Min(values)
-	case graph.Max:
-		return slices.Max(values)
 	}
-	return p.kernels.Sum(values)
+	return slices.Max(values)
 }

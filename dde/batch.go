@@ -1,5 +1,11 @@
 package dde
 
+import (
+	"math"
+
+	"github.com/fluidctl/fluidctl/internal/simd"
+)
+
 // Slice sets dst[k] to component first+k at time t.
 func (p *Past) Slice(dst []float64, first int, t float64) {
 	g := p.hints[p.calls]
@@ -7,13 +13,15 @@ func (p *Past) Slice(dst []float64, first int, t float64) {
 	if len(dst) == 0 {
 		return
 	}
-	if !(t >= g.from && t < g.to) {
+	if !(t >= g.From && t < g.To) {
 		g = p.locate(first, first+len(dst)-1, t)
 	}
 	switch states := first+len(dst) <= p.n; {
 	case g != nil:
 		g.Slice(dst, first, t)
-		p.confine(g, dst, first, 1)
+		if g.grazes {
+			p.confine(dst, first, 1)
+		}
 	case t < p.start && p.history == nil:
 		copy(dst, p.initial[first:first+len(dst)])
 	case t == p.now && states:
@@ -52,13 +60,15 @@ func (p *Past) gatherRun(dst []float64, first, stride int, t float64, lags []flo
 	case g != nil && at < p.end:
 		return p.gatherFinished(g, dst, first, stride, t, lags)
 	case g != nil:
-		count := g.Run(dst, first, stride, t, lags, p.end, p.now-p.shortBy)
-		p.confine(g, dst[:count], first, stride)
+		count := gatherFrom(g.Polynomials, p.end, p.now-p.shortBy, dst, first, stride, t, lags)
+		if g.grazes {
+			p.confine(dst[:count], first, stride)
+		}
 		return count
 	case at < p.start:
 		return p.gatherHistory(dst, first, stride, t, lags)
 	case p.isShort(at) && uniform:
-		count := p.guess.Run(dst, first, stride, t, lags, max(p.end, p.now-p.shortBy), p.now)
+		count := gatherFrom(p.guess.Polynomials, max(p.end, p.now-p.shortBy), p.now, dst, first, stride, t, lags)
 		p.correct(dst[:count], first, stride, t, lags)
 		return count
 	case at == p.now && last < p.n:
@@ -74,29 +84,30 @@ func (p *Past) gatherRun(dst []float64, first, stride int, t float64, lags []flo
 
 // gatherFinished starts in segment g, and goes on for as long as each next lag is in the one before.
 func (p *Past) gatherFinished(g *segment, dst []float64, first, stride int, t float64, lags []float64) int {
-	const worthAVector = 3
-	for k := 0; ; g = p.at(g.serial - 1) {
-		begin := k
-		if k+worthAVector < len(dst) && t-lags[k+worthAVector] >= g.Origin {
-			k += g.Run(dst[k:], first+k*stride, stride, t, lags[k:], g.Origin, g.to)
-		}
-		for ; k < len(dst) && t-lags[k] >= g.Origin && t-lags[k] < g.to; k++ {
-			dst[k] = g.At(first+k*stride, t-lags[k])
-		}
-		p.confine(g, dst[begin:k], first+begin*stride, stride)
-		if k == len(dst) || k == begin || g.serial <= p.visible {
-			p.longestLag = max(p.longestLag, p.now-(t-lags[k-1]))
-			return k
-		}
+	var count int
+	if g.serial >= p.visible {
+		count = simd.Gather(dst, p.upTo(g.serial), first, stride, t, lags)
+	} else {
+		count = gatherFrom(g.Polynomials, g.Origin, g.To, dst, first, stride, t, lags)
 	}
+	if p.grazedUntil > min(p.visible, g.serial) {
+		p.confine(dst[:count], first, stride)
+	}
+	p.longestLag = max(p.longestLag, p.now-(t-lags[count-1]))
+	return count
+}
+
+// gatherFrom answers the leading look-ups that lie in [from, to) from one source.
+func gatherFrom(source simd.Polynomials, from, to float64, dst []float64, first, stride int, t float64, lags []float64) int {
+	source.From, source.To = from, to
+	return simd.Gather(dst, []*simd.Polynomials{&source}, first, stride, t, lags)
 }
 
 func (p *Past) gatherHistory(dst []float64, first, stride int, t float64, lags []float64) int {
 	k, start := 0, p.start
 	if p.history == nil {
-		for initial := p.initial[first:]; k < len(dst) && t-lags[k] < start; k++ {
-			dst[k] = initial[k*stride]
-		}
+		constants := simd.Polynomials{Width: p.width, Coefficients: p.initial}
+		k = gatherFrom(constants, math.Inf(-1), start, dst, first, stride, t, lags)
 	} else {
 		for ; k < len(dst) && t-lags[k] < start; k++ {
 			dst[k] = p.bounded(first+k*stride, p.history(first+k*stride, t-lags[k]))
@@ -131,7 +142,5 @@ func (p *Past) correct(values []float64, first, stride int, t float64, lags []fl
 			part[k] += float64(fade * miss[k*stride])
 		}
 	}
-	for k := 0; k < len(values) && p.min != nil; k++ {
-		values[k] = p.bounded(first+k*stride, values[k])
-	}
+	p.confine(values, first, stride)
 }

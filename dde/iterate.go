@@ -101,12 +101,13 @@ func newRing(recurrence *Recurrence) (*Ring, error) {
 	if bytes > maxRingBytes {
 		return nil, invalidf("the history would take %.3g GiB, and the limit is %d GiB; use a longer step or fewer values", bytes/(1<<30), maxRingBytes>>30)
 	}
-	memory := hugepage.Floats(int(bytes / 8))
+	memory := hugepage.Uncleared(int(bytes / 8))
 	ring := &Ring{blocks: make([]blockRing, len(recurrence.Blocks))}
 	for i, block := range recurrence.Blocks {
 		length := block.Size * (block.Depth + 1)
 		ring.blocks[i], memory = blockRing{values: memory[:length], size: block.Size}, memory[length:]
 		for lag := block.Depth; lag >= 0; lag-- {
+			clear(ring.At(i, lag))
 			recurrence.History(i, -lag, ring.At(i, lag))
 		}
 	}

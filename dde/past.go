@@ -3,6 +3,8 @@ package dde
 import (
 	"math"
 	"sync/atomic"
+
+	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 // Past answers look-ups of states and signals at any time up to the current one: from the
@@ -75,7 +77,7 @@ func (l *timeline) unnote(what uint32) {
 	}
 }
 
-var nowhere = &segment{from: math.Inf(1)}
+var nowhere = &segment{Polynomials: simd.Polynomials{From: math.Inf(1)}}
 
 func (l *timeline) newCursor(seesHidden bool) *Past {
 	p := &Past{timeline: l, seesHidden: seesHidden}
@@ -107,7 +109,7 @@ func (p *Past) Side(k int) int { return int(p.sides[k]) }
 func (p *Past) At(component int, t float64) float64 {
 	g := p.hints[p.calls]
 	p.calls++
-	if t >= g.from && t < g.to && !g.grazes {
+	if t >= g.From && t < g.To && !g.grazes {
 		return g.At(component, t)
 	}
 	return p.lookUp(component, t)
@@ -230,10 +232,16 @@ func (l *timeline) bounded(component int, v float64) float64 {
 	return v
 }
 
-func (l *timeline) confine(g *segment, values []float64, first, stride int) {
-	if g.grazes {
+// confine applies bounded to values of the components first, first+stride and so on.
+func (l *timeline) confine(values []float64, first, stride int) {
+	states := min(len(values), len(l.min)-first)
+	switch {
+	case states <= 0:
+	case stride == 1:
+		simd.Confine(values[:states], values, l.min[first:], l.max[first:])
+	default:
 		for k, v := range values {
-			values[k] = l.bounded(first+k*stride, v)
+			values[k] = l.bounded(first, v)
 		}
 	}
 }

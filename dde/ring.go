@@ -8,9 +8,8 @@ import (
 
 // segment is one step's dense output: a polynomial in θ = (t − start)·scale for each component.
 type segment struct {
-	// Look-ups in [from, to) belong here. The range is empty unless the segment is visible,
+	// Look-ups in [From, To) belong here. The range is empty unless the segment is visible,
 	// so that a stale pointer to it is harmless.
-	from, to float64
 	simd.Polynomials
 	grazes bool // some state may stray beyond its bounds, so values must be clamped
 	serial int  // position in the run
@@ -33,8 +32,10 @@ func (g *segment) shape(start, h float64, degree int) {
 // ring holds the segments with serial numbers in [first, next), and recycles older ones. Those
 // before visible are hidden from the problem.
 type ring struct {
-	slots                []*segment // a power of two long
+	slots                []*segment          // a power of two long
+	pieces               []*simd.Polynomials // the same, as a gather takes them
 	first, visible, next int
+	grazedUntil          int // no segment from this one on grazes
 	spare                []*segment
 	width                int
 	peak                 int
@@ -51,41 +52,54 @@ func (r *ring) blank() *segment {
 		r.spare = r.spare[:last]
 		return g
 	}
-	return &segment{from: math.Inf(1), Polynomials: simd.Polynomials{Width: r.width}}
+	return &segment{Polynomials: simd.Polynomials{From: math.Inf(1), Width: r.width}}
 }
 
 func (r *ring) push(g *segment, to float64) {
 	if r.len() == len(r.slots) {
-		slots := make([]*segment, max(16, 2*len(r.slots)))
-		for serial := r.first; serial < r.next; serial++ {
-			slots[serial&(len(slots)-1)] = r.at(serial)
+		old, size := r.slots, max(16, 2*len(r.slots))
+		r.slots, r.pieces = make([]*segment, size), make([]*simd.Polynomials, size)
+		for _, kept := range old {
+			r.place(kept)
 		}
-		r.slots = slots
 	}
-	g.from, g.to, g.serial = g.Origin, to, r.next
-	r.slots[r.next&(len(r.slots)-1)] = g
-	r.next++
+	g.From, g.To, g.serial = g.Origin, to, r.next
+	r.place(g)
+	if r.next++; g.grazes {
+		r.grazedUntil = r.next
+	}
 	r.peak = max(r.peak, r.len())
+}
+
+func (r *ring) place(g *segment) {
+	i := g.serial & (len(r.slots) - 1)
+	r.slots[i], r.pieces[i] = g, &g.Polynomials
+}
+
+// upTo lists visible segments that end with the given one, as far back as they are adjacent in memory.
+func (r *ring) upTo(serial int) []*simd.Polynomials {
+	last := serial & (len(r.slots) - 1)
+	return r.pieces[max(last-(serial-r.visible), 0) : last+1]
 }
 
 // hide hides the segments that end before t, but leaves at least keep of them.
 func (r *ring) hide(t float64, keep int) {
-	for ; r.next-r.visible > keep && r.at(r.visible).to < t; r.visible++ {
-		r.at(r.visible).from = math.Inf(1)
+	for ; r.next-r.visible > keep && r.at(r.visible).To < t; r.visible++ {
+		r.at(r.visible).From = math.Inf(1)
 	}
 }
 
 // reveal undoes hide as far back as t.
 func (r *ring) reveal(t float64) {
-	for r.visible > r.first && r.at(r.visible-1).to >= t {
+	for r.visible > r.first && r.at(r.visible-1).To >= t {
 		r.visible--
-		r.at(r.visible).from = r.at(r.visible).Origin
+		r.at(r.visible).From = r.at(r.visible).Origin
 	}
 }
 
 // recycle drops the hidden segments that end before t.
 func (r *ring) recycle(t float64) {
-	for ; r.first < r.visible && r.at(r.first).to < t; r.first++ {
+	for ; r.first < r.visible && r.at(r.first).To < t; r.first++ {
 		r.spare = append(r.spare, r.at(r.first))
 	}
 }
@@ -100,7 +114,7 @@ func (r *ring) find(t float64, lo, guess int) *segment {
 		case t < g.Origin:
 			hi = probe - 1
 			probe = hi
-		case t >= g.to:
+		case t >= g.To:
 			lo = probe + 1
 			probe = lo
 		default:

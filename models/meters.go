@@ -122,6 +122,11 @@ func newSettlingMeter(system *bind.System, simulation *run.Simulation, until flo
 		count = 199
 	}
 	m.grid = newGrid(until/count, until, system.Discrete)
+	tracked := 0
+	for _, values := range m.probe.Values {
+		tracked += min(len(values), mostTracked)
+	}
+	m.samples = make([]float64, 0, (int(until/m.grid.every)+2)*tracked)
 	return m
 }
 

@@ -3,13 +3,23 @@
 // pages each of those would miss the TLB.
 package hugepage
 
+import (
+	"strings"
+	"unsafe"
+)
+
 const hugePageBytes = 2 << 20
 
-// Floats returns n zeros.
-func Floats(n int) []float64 {
-	values := make([]float64, n)
-	if 8*n >= 2*hugePageBytes {
-		advise(values)
+// Uncleared returns n values, which the caller must set before reading them.
+func Uncleared(n int) []float64 {
+	if 8*n < 2*hugePageBytes {
+		return make([]float64, n)
 	}
+	// A page's size is settled when it is first touched. Make may touch it, to clear it; a Builder does not.
+	var memory strings.Builder
+	memory.Grow(8 * n)
+	memory.WriteByte(0)
+	values := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.StringData(memory.String()))), n)
+	advise(values)
 	return values
 }

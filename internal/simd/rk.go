@@ -2,11 +2,12 @@ package simd
 
 import "math"
 
-//go:generate go run -tags generate ./gen/rk -out rk_amd64.s -stubs rk_stubs_amd64.go -pkg simd
+//go:generate go run -tags generate,noasm ./gen/rk -out rk_amd64.s -stubs rk_stubs_amd64.go -pkg simd
 
 // Polynomials is a vector of Width polynomials in θ = (t − Origin)·Scale. The coefficients of
 // one power are adjacent, so neighbouring polynomials are evaluated together.
 type Polynomials struct {
+	From, To      float64 // [Gather] uses them for times in [From, To)
 	Origin, Scale float64
 	Degree, Width int
 	Coefficients  []float64 // of θ^p in polynomial i at p·Width + i
@@ -30,13 +31,18 @@ func (p *Polynomials) sliceGo(dst []float64, first int, t float64) {
 	}
 }
 
-func (p *Polynomials) runGo(dst []float64, first, stride int, t float64, lags []float64, from, to float64) int {
-	for k := range dst {
-		at := t - lags[k]
-		if !(at >= from && at < to) {
+// gatherGo is Gather, within a piece that has answered already unless it is fresh.
+func gatherGo(dst []float64, pieces []*Polynomials, fresh bool, first, stride int, t float64, lags []float64) int {
+	last := len(pieces) - 1
+	for k := 0; k < len(dst); {
+		if p, at := pieces[last], t-lags[k]; at >= p.From && at < p.To {
+			dst[k], fresh = p.At(first+k*stride, at), false
+			k++
+		} else if fresh || last == 0 {
 			return k
+		} else {
+			last, fresh = last-1, true
 		}
-		dst[k] = p.At(first+k*stride, at)
 	}
 	return len(dst)
 }

@@ -2,6 +2,8 @@
 
 package simd
 
+import "unsafe"
+
 // Slice sets dst[k] to polynomial first+k at time t.
 func (p *Polynomials) Slice(dst []float64, first int, t float64) {
 	done := 0
@@ -13,20 +15,24 @@ func (p *Polynomials) Slice(dst []float64, first int, t float64) {
 	p.sliceGo(dst[done:], first+done, t)
 }
 
-// Run sets dst[k] to polynomial first+k·stride at time t − lags[k] for as long as those times
-// lie in [from, to), and returns how many did. It may overwrite later elements of dst. The
-// stride is 0 or 1.
-func (p *Polynomials) Run(dst []float64, first, stride int, t float64, lags []float64, from, to float64) int {
-	done := 0
+// Gather sets dst[k] to polynomial first+k·stride at time t − lags[k], and returns how many it
+// set. It starts in the last piece, and goes on for as long as each next time lies in the same piece or
+// the one before. The stride is 0 or 1, the pieces have one width, and later elements of dst may be overwritten.
+func Gather(dst []float64, pieces []*Polynomials, first, stride int, t float64, lags []float64) int {
+	done, left, began := 0, len(pieces), 0
 	if useAVX2 && len(dst) >= 4 {
-		lags, top := lags[:len(dst)], p.Degree*p.Width
+		_ = pieces[0].Coefficients[:pieces[0].Width][first : first+1+(len(dst)-1)*stride]
+		list := (*uintptr)(unsafe.Pointer(&pieces[0]))
 		if stride == 0 {
-			done = runAlongAVX2(dst, lags, p.span(first, 1), 8*top, 8*p.Width, t, p.Origin, p.Scale, from, to)
+			done, left, began = gatherAlongAVX2(dst, lags[:len(dst)], list, left, first, t)
 		} else {
-			done = runAcrossAVX2(dst, lags, p.span(first, len(dst)), 8*top, 8*p.Width, t, p.Origin, p.Scale, from, to)
+			done, left, began = gatherAcrossAVX2(dst, lags[:len(dst)], list, left, first, t)
 		}
 	}
-	return done + p.runGo(dst[done:], first+done*stride, stride, t, lags[done:], from, to)
+	if left == 0 {
+		return done
+	}
+	return done + gatherGo(dst[done:], pieces[:left], began == done, first+done*stride, stride, t, lags[done:])
 }
 
 // span checks the bounds that the assembly does not.

@@ -9,144 +9,345 @@
 TEXT ·sliceAVX2(SB), NOSPLIT, $0-72
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_len+8(FP), CX
-	MOVQ         coefficients_base+24(FP), DX
-	MOVQ         top+48(FP), BX
-	MOVQ         width+56(FP), SI
 	VBROADCASTSD theta+64(FP), Y0
-	XORQ         DI, DI
+	XORQ         DX, DX
+	MOVQ         coefficients_base+24(FP), BX
+	MOVQ         top+48(FP), SI
+	MOVQ         width+56(FP), DI
 
+wide:
+	LEAQ    16(DX), R8
+	CMPQ    R8, CX
+	JG      wide_done
+	LEAQ    (BX)(DX*8), R10
+	LEAQ    (R10)(SI*1), R9
+	VMOVUPD (R9), Y1
+	VMOVUPD 32(R9), Y2
+	VMOVUPD 64(R9), Y3
+	VMOVUPD 96(R9), Y4
+	CMPQ    R9, R10
+	JE      wide_store
+
+wide_power:
+	SUBQ        DI, R9
+	VFMADD213PD (R9), Y0, Y1
+	VFMADD213PD 32(R9), Y0, Y2
+	VFMADD213PD 64(R9), Y0, Y3
+	VFMADD213PD 96(R9), Y0, Y4
+	CMPQ        R9, R10
+	JNE         wide_power
+
+wide_store:
+	VMOVUPD Y1, (AX)(DX*8)
+	VMOVUPD Y2, 32(AX)(DX*8)
+	VMOVUPD Y3, 64(AX)(DX*8)
+	VMOVUPD Y4, 96(AX)(DX*8)
+	MOVQ    R8, DX
+	JMP     wide
+
+wide_done:
 block:
-	LEAQ    4(DI), R8
+	LEAQ    4(DX), R8
 	CMPQ    R8, CX
 	JG      block_done
-	LEAQ    (DX)(DI*8), R9
-	MOVQ    BX, R10
-	VMOVUPD (R9)(R10*1), Y1
-	SUBQ    SI, R10
+	LEAQ    (BX)(DX*8), R10
+	LEAQ    (R10)(SI*1), R9
+	VMOVUPD (R9), Y1
+	CMPQ    R9, R10
+	JE      block_store
 
-power:
-	VMOVUPD     (R9)(R10*1), Y2
-	VFMADD213PD Y2, Y0, Y1
-	SUBQ        SI, R10
-	JGE         power
-	VMOVUPD     Y1, (AX)(DI*8)
-	MOVQ        R8, DI
-	JMP         block
+block_power:
+	SUBQ        DI, R9
+	VFMADD213PD (R9), Y0, Y1
+	CMPQ        R9, R10
+	JNE         block_power
+
+block_store:
+	VMOVUPD Y1, (AX)(DX*8)
+	MOVQ    R8, DX
+	JMP     block
 
 block_done:
 	VZEROUPPER
 	RET
 
-// func runAcrossAVX2(dst []float64, lags []float64, coefficients []float64, top int, width int, t float64, origin float64, scale float64, from float64, to float64) int
-// Requires: AVX, FMA3
-TEXT ·runAcrossAVX2(SB), NOSPLIT, $0-136
+// func gatherAcrossAVX2(dst []float64, lags []float64, pieces *uintptr, count int, first int, t float64) (done int, left int, began int)
+// Requires: AVX, BMI, CMOV, FMA3
+TEXT ·gatherAcrossAVX2(SB), NOSPLIT, $0-104
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_len+8(FP), CX
 	MOVQ         lags_base+24(FP), DX
-	MOVQ         coefficients_base+48(FP), BX
-	MOVQ         top+72(FP), SI
-	MOVQ         width+80(FP), DI
-	XORQ         R8, R8
-	VBROADCASTSD t+88(FP), Y0
-	VBROADCASTSD origin+96(FP), Y1
-	VBROADCASTSD scale+104(FP), Y2
-	VBROADCASTSD from+112(FP), Y3
-	VBROADCASTSD to+120(FP), Y4
+	VBROADCASTSD t+72(FP), Y0
+	MOVQ         count+56(FP), BX
+	XORQ         SI, SI
 
+piece:
+	MOVQ         SI, DI
+	MOVQ         pieces+48(FP), R8
+	MOVQ         -8(R8)(BX*8), R8
+	MOVQ         first+64(FP), R9
+	VBROADCASTSD (R8), Y1
+	VBROADCASTSD 8(R8), Y2
+	VBROADCASTSD 16(R8), Y3
+	VBROADCASTSD 24(R8), Y4
+	MOVQ         48(R8), R10
+	LEAQ         (R10)(R9*8), R10
+	MOVQ         40(R8), R9
+	SHLQ         $0x03, R9
+	MOVQ         32(R8), R8
+	IMULQ        R9, R8
+
+wide:
+	LEAQ      16(SI), R11
+	CMPQ      R11, CX
+	JG        wide_done
+	VSUBSD    120(DX)(SI*8), X0, X5
+	VUCOMISD  X1, X5
+	JB        wide_done
+	VSUBPD    (DX)(SI*8), Y0, Y6
+	VCMPPD    $0x1d, Y1, Y6, Y5
+	VCMPPD    $0x11, Y2, Y6, Y7
+	VANDPD    Y7, Y5, Y5
+	VSUBPD    Y3, Y6, Y6
+	VMULPD    Y4, Y6, Y6
+	VSUBPD    32(DX)(SI*8), Y0, Y7
+	VCMPPD    $0x1d, Y1, Y7, Y8
+	VANDPD    Y8, Y5, Y5
+	VCMPPD    $0x11, Y2, Y7, Y8
+	VANDPD    Y8, Y5, Y5
+	VSUBPD    Y3, Y7, Y7
+	VMULPD    Y4, Y7, Y7
+	VSUBPD    64(DX)(SI*8), Y0, Y8
+	VCMPPD    $0x1d, Y1, Y8, Y9
+	VANDPD    Y9, Y5, Y5
+	VCMPPD    $0x11, Y2, Y8, Y9
+	VANDPD    Y9, Y5, Y5
+	VSUBPD    Y3, Y8, Y8
+	VMULPD    Y4, Y8, Y8
+	VSUBPD    96(DX)(SI*8), Y0, Y9
+	VCMPPD    $0x1d, Y1, Y9, Y10
+	VANDPD    Y10, Y5, Y5
+	VCMPPD    $0x11, Y2, Y9, Y10
+	VANDPD    Y10, Y5, Y5
+	VSUBPD    Y3, Y9, Y9
+	VMULPD    Y4, Y9, Y9
+	VMOVMSKPD Y5, R12
+	CMPL      R12, $0x0f
+	JNE       wide_done
+	LEAQ      (R10)(SI*8), R13
+	LEAQ      (R13)(R8*1), R12
+	VMOVUPD   (R12), Y5
+	VMOVUPD   32(R12), Y10
+	VMOVUPD   64(R12), Y11
+	VMOVUPD   96(R12), Y12
+	CMPQ      R12, R13
+	JE        wide_store
+
+wide_power:
+	SUBQ        R9, R12
+	VFMADD213PD (R12), Y6, Y5
+	VFMADD213PD 32(R12), Y7, Y10
+	VFMADD213PD 64(R12), Y8, Y11
+	VFMADD213PD 96(R12), Y9, Y12
+	CMPQ        R12, R13
+	JNE         wide_power
+
+wide_store:
+	VMOVUPD Y5, (AX)(SI*8)
+	VMOVUPD Y10, 32(AX)(SI*8)
+	VMOVUPD Y11, 64(AX)(SI*8)
+	VMOVUPD Y12, 96(AX)(SI*8)
+	MOVQ    R11, SI
+	JMP     wide
+
+wide_done:
 block:
-	LEAQ      4(R8), R10
-	CMPQ      R10, CX
+	LEAQ      4(SI), R11
+	CMPQ      R11, CX
 	JG        block_done
-	VSUBPD    (DX)(R8*8), Y0, Y5
-	VCMPPD    $0x1d, Y3, Y5, Y6
-	VCMPPD    $0x11, Y4, Y5, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVMSKPD Y7, R9
-	VSUBPD    Y1, Y5, Y5
-	VMULPD    Y2, Y5, Y5
-	LEAQ      (BX)(R8*8), R11
-	MOVQ      SI, R12
-	VMOVUPD   (R11)(R12*1), Y6
-	SUBQ      DI, R12
+	VSUBPD    (DX)(SI*8), Y0, Y6
+	VCMPPD    $0x1d, Y1, Y6, Y5
+	VCMPPD    $0x11, Y2, Y6, Y7
+	VANDPD    Y7, Y5, Y5
+	VSUBPD    Y3, Y6, Y6
+	VMULPD    Y4, Y6, Y6
+	VMOVMSKPD Y5, R12
+	LEAQ      (R10)(SI*8), R14
+	LEAQ      (R14)(R8*1), R13
+	VMOVUPD   (R13), Y5
+	CMPQ      R13, R14
+	JE        block_store
 
-power:
-	VMOVUPD     (R11)(R12*1), Y7
-	VFMADD213PD Y7, Y5, Y6
-	SUBQ        DI, R12
-	JGE         power
-	VMOVUPD     Y6, (AX)(R8*8)
-	CMPL        R9, $0x0f
-	JNE         partial
-	MOVQ        R10, R8
-	JMP         block
+block_power:
+	SUBQ        R9, R13
+	VFMADD213PD (R13), Y6, Y5
+	CMPQ        R13, R14
+	JNE         block_power
+
+block_store:
+	VMOVUPD Y5, (AX)(SI*8)
+	CMPL    R12, $0x0f
+	JNE     partial
+	MOVQ    R11, SI
+	JMP     block
 
 block_done:
-	MOVQ R8, ret+128(FP)
+leave:
+	MOVQ SI, done+80(FP)
+	MOVQ BX, left+88(FP)
+	MOVQ DI, began+96(FP)
 	VZEROUPPER
 	RET
 
 partial:
-	NOTQ R9
-	BSFQ R9, R9
-	ADDQ R9, R8
-	MOVQ R8, ret+128(FP)
-	VZEROUPPER
-	RET
+	NOTQ    R12
+	TZCNTQ  R12, R12
+	ADDQ    R12, SI
+	CMPQ    SI, DI
+	MOVQ    $0x00000001, R8
+	CMOVQEQ R8, BX
+	DECQ    BX
+	JZ      leave
+	JMP     piece
 
-// func runAlongAVX2(dst []float64, lags []float64, coefficients []float64, top int, width int, t float64, origin float64, scale float64, from float64, to float64) int
-// Requires: AVX, FMA3
-TEXT ·runAlongAVX2(SB), NOSPLIT, $0-136
+// func gatherAlongAVX2(dst []float64, lags []float64, pieces *uintptr, count int, first int, t float64) (done int, left int, began int)
+// Requires: AVX, BMI, CMOV, FMA3
+TEXT ·gatherAlongAVX2(SB), NOSPLIT, $0-104
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_len+8(FP), CX
 	MOVQ         lags_base+24(FP), DX
-	MOVQ         coefficients_base+48(FP), BX
-	MOVQ         top+72(FP), SI
-	MOVQ         width+80(FP), DI
-	XORQ         R8, R8
-	VBROADCASTSD t+88(FP), Y0
-	VBROADCASTSD origin+96(FP), Y1
-	VBROADCASTSD scale+104(FP), Y2
-	VBROADCASTSD from+112(FP), Y3
-	VBROADCASTSD to+120(FP), Y4
+	VBROADCASTSD t+72(FP), Y0
+	MOVQ         count+56(FP), BX
+	XORQ         SI, SI
 
+piece:
+	MOVQ         SI, DI
+	MOVQ         pieces+48(FP), R8
+	MOVQ         -8(R8)(BX*8), R8
+	MOVQ         first+64(FP), R9
+	VBROADCASTSD (R8), Y1
+	VBROADCASTSD 8(R8), Y2
+	VBROADCASTSD 16(R8), Y3
+	VBROADCASTSD 24(R8), Y4
+	MOVQ         48(R8), R10
+	LEAQ         (R10)(R9*8), R10
+	MOVQ         40(R8), R9
+	SHLQ         $0x03, R9
+	MOVQ         32(R8), R8
+	IMULQ        R9, R8
+
+wide:
+	LEAQ         16(SI), R11
+	CMPQ         R11, CX
+	JG           wide_done
+	VSUBSD       120(DX)(SI*8), X0, X5
+	VUCOMISD     X1, X5
+	JB           wide_done
+	VSUBPD       (DX)(SI*8), Y0, Y6
+	VCMPPD       $0x1d, Y1, Y6, Y5
+	VCMPPD       $0x11, Y2, Y6, Y7
+	VANDPD       Y7, Y5, Y5
+	VSUBPD       Y3, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	VSUBPD       32(DX)(SI*8), Y0, Y7
+	VCMPPD       $0x1d, Y1, Y7, Y8
+	VANDPD       Y8, Y5, Y5
+	VCMPPD       $0x11, Y2, Y7, Y8
+	VANDPD       Y8, Y5, Y5
+	VSUBPD       Y3, Y7, Y7
+	VMULPD       Y4, Y7, Y7
+	VSUBPD       64(DX)(SI*8), Y0, Y8
+	VCMPPD       $0x1d, Y1, Y8, Y9
+	VANDPD       Y9, Y5, Y5
+	VCMPPD       $0x11, Y2, Y8, Y9
+	VANDPD       Y9, Y5, Y5
+	VSUBPD       Y3, Y8, Y8
+	VMULPD       Y4, Y8, Y8
+	VSUBPD       96(DX)(SI*8), Y0, Y9
+	VCMPPD       $0x1d, Y1, Y9, Y10
+	VANDPD       Y10, Y5, Y5
+	VCMPPD       $0x11, Y2, Y9, Y10
+	VANDPD       Y10, Y5, Y5
+	VSUBPD       Y3, Y9, Y9
+	VMULPD       Y4, Y9, Y9
+	VMOVMSKPD    Y5, R12
+	CMPL         R12, $0x0f
+	JNE          wide_done
+	LEAQ         (R10)(R8*1), R12
+	VBROADCASTSD (R12), Y5
+	VBROADCASTSD (R12), Y10
+	VBROADCASTSD (R12), Y11
+	VBROADCASTSD (R12), Y12
+	CMPQ         R12, R10
+	JE           wide_store
+
+wide_power:
+	SUBQ         R9, R12
+	VBROADCASTSD (R12), Y13
+	VFMADD213PD  Y13, Y6, Y5
+	VFMADD213PD  Y13, Y7, Y10
+	VFMADD213PD  Y13, Y8, Y11
+	VFMADD213PD  Y13, Y9, Y12
+	CMPQ         R12, R10
+	JNE          wide_power
+
+wide_store:
+	VMOVUPD Y5, (AX)(SI*8)
+	VMOVUPD Y10, 32(AX)(SI*8)
+	VMOVUPD Y11, 64(AX)(SI*8)
+	VMOVUPD Y12, 96(AX)(SI*8)
+	MOVQ    R11, SI
+	JMP     wide
+
+wide_done:
 block:
-	LEAQ         4(R8), R10
-	CMPQ         R10, CX
+	LEAQ         4(SI), R11
+	CMPQ         R11, CX
 	JG           block_done
-	VSUBPD       (DX)(R8*8), Y0, Y5
-	VCMPPD       $0x1d, Y3, Y5, Y6
-	VCMPPD       $0x11, Y4, Y5, Y7
-	VANDPD       Y6, Y7, Y7
-	VMOVMSKPD    Y7, R9
-	VSUBPD       Y1, Y5, Y5
-	VMULPD       Y2, Y5, Y5
-	MOVQ         SI, R11
-	VBROADCASTSD (BX)(R11*1), Y6
-	SUBQ         DI, R11
+	VSUBPD       (DX)(SI*8), Y0, Y6
+	VCMPPD       $0x1d, Y1, Y6, Y5
+	VCMPPD       $0x11, Y2, Y6, Y7
+	VANDPD       Y7, Y5, Y5
+	VSUBPD       Y3, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	VMOVMSKPD    Y5, R12
+	LEAQ         (R10)(R8*1), R13
+	VBROADCASTSD (R13), Y5
+	CMPQ         R13, R10
+	JE           block_store
 
-power:
-	VBROADCASTSD (BX)(R11*1), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	SUBQ         DI, R11
-	JGE          power
-	VMOVUPD      Y6, (AX)(R8*8)
-	CMPL         R9, $0x0f
-	JNE          partial
-	MOVQ         R10, R8
-	JMP          block
+block_power:
+	SUBQ         R9, R13
+	VBROADCASTSD (R13), Y7
+	VFMADD213PD  Y7, Y6, Y5
+	CMPQ         R13, R10
+	JNE          block_power
+
+block_store:
+	VMOVUPD Y5, (AX)(SI*8)
+	CMPL    R12, $0x0f
+	JNE     partial
+	MOVQ    R11, SI
+	JMP     block
 
 block_done:
-	MOVQ R8, ret+128(FP)
+leave:
+	MOVQ SI, done+80(FP)
+	MOVQ BX, left+88(FP)
+	MOVQ DI, began+96(FP)
 	VZEROUPPER
 	RET
 
 partial:
-	NOTQ R9
-	BSFQ R9, R9
-	ADDQ R9, R8
-	MOVQ R8, ret+128(FP)
-	VZEROUPPER
-	RET
+	NOTQ    R12
+	TZCNTQ  R12, R12
+	ADDQ    R12, SI
+	CMPQ    SI, DI
+	MOVQ    $0x00000001, R8
+	CMOVQEQ R8, BX
+	DECQ    BX
+	JZ      leave
+	JMP     piece
 
 // func combineAVX2(dst []float64, base []float64, h float64, rows []float64, terms []struct{Offset int; Weight float64})
 // Requires: AVX, FMA3

@@ -5,10 +5,11 @@ package simd
 // Slice sets dst[k] to polynomial first+k at time t.
 func (p *Polynomials) Slice(dst []float64, first int, t float64) { p.sliceGo(dst, first, t) }
 
-// Run sets dst[k] to polynomial first+k·stride at time t − lags[k] for as long as those times
-// lie in [from, to), and returns how many did.
-func (p *Polynomials) Run(dst []float64, first, stride int, t float64, lags []float64, from, to float64) int {
-	return p.runGo(dst, first, stride, t, lags, from, to)
+// Gather sets dst[k] to polynomial first+k·stride at time t − lags[k], and returns how many it
+// set. It starts in the last piece, and goes on for as long as each next time lies in the same piece or
+// the one before. The stride is 0 or 1, the pieces have one width, and later elements of dst may be overwritten.
+func Gather(dst []float64, pieces []*Polynomials, first, stride int, t float64, lags []float64) int {
+	return gatherGo(dst, pieces, true, first, stride, t, lags)
 }
 
 // Combine sets dst to base + h·Σ terms, where a nil base counts as zero.

@@ -8,10 +8,10 @@ package simd
 func sliceAVX2(dst []float64, coefficients []float64, top int, width int, theta float64)
 
 //go:noescape
-func runAcrossAVX2(dst []float64, lags []float64, coefficients []float64, top int, width int, t float64, origin float64, scale float64, from float64, to float64) int
+func gatherAcrossAVX2(dst []float64, lags []float64, pieces *uintptr, count int, first int, t float64) (done int, left int, began int)
 
 //go:noescape
-func runAlongAVX2(dst []float64, lags []float64, coefficients []float64, top int, width int, t float64, origin float64, scale float64, from float64, to float64) int
+func gatherAlongAVX2(dst []float64, lags []float64, pieces *uintptr, count int, first int, t float64) (done int, left int, began int)
 
 //go:noescape
 func combineAVX2(dst []float64, base []float64, h float64, rows []float64, terms []struct {

@@ -28,18 +28,34 @@ func rkTwins(t *rapid.T, n int, fast, twin func(dst []float64) []float64) {
 
 func TestPolynomialTwinsAgree(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n, first := rapid.IntRange(1, 21).Draw(t, "n"), rapid.IntRange(0, 3).Draw(t, "first")
+		n, first := rapid.IntRange(1, 41).Draw(t, "n"), rapid.IntRange(0, 3).Draw(t, "first")
 		p := Polynomials{Origin: 0.3, Scale: 0.7, Degree: rapid.IntRange(1, 7).Draw(t, "degree"), Width: n + first}
 		p.Coefficients = rkValues(t, (p.Degree+1)*p.Width)
 		rkTwins(t, n,
 			func(dst []float64) []float64 { p.Slice(dst, first, 1.1); return dst },
 			func(dst []float64) []float64 { p.sliceGo(dst, first, 1.1); return dst })
+	})
+}
 
-		lags, from := slices.Sorted(slices.Values(rkValues(t, n))), rkValues(t, 1)[0]
+func TestGatherTwinsAgree(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n, first := rapid.IntRange(1, 60).Draw(t, "n"), rapid.IntRange(0, 3).Draw(t, "first")
+		count := rapid.IntRange(1, 5).Draw(t, "pieces")
+		edges := slices.Sorted(slices.Values(append(rkValues(t, count), 5)))
+		pieces := make([]*Polynomials, count)
+		for i := range pieces {
+			p := &Polynomials{From: edges[i], To: edges[i+1], Origin: edges[i], Scale: 0.7, Degree: rapid.IntRange(0, 7).Draw(t, "degree"), Width: n + first}
+			p.Coefficients, pieces[i] = rkValues(t, (p.Degree+1)*p.Width), p
+		}
+		lags := slices.Sorted(slices.Values(rkValues(t, n)))
+		lags[0] = -4.5
+		if rapid.Bool().Draw(t, "unsorted") {
+			lags[rapid.IntRange(0, n-1).Draw(t, "at")] = rapid.SampledFrom([]float64{-9, 0, 9, math.NaN()}).Draw(t, "with")
+		}
 		for stride := range 2 {
 			rkTwins(t, n,
-				func(dst []float64) []float64 { return dst[:p.Run(dst, first, stride, 1, lags, from, 5)] },
-				func(dst []float64) []float64 { return dst[:p.runGo(dst, first, stride, 1, lags, from, 5)] })
+				func(dst []float64) []float64 { return dst[:Gather(dst, pieces, first, stride, 0, lags)] },
+				func(dst []float64) []float64 { return dst[:gatherGo(dst, pieces, true, first, stride, 0, lags)] })
 		}
 	})
 }

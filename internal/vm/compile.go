@@ -1,10 +1,6 @@
 package vm
 
-import (
-	"cmp"
-
-	"github.com/fluidctl/fluidctl/internal/graph"
-)
+import "github.com/fluidctl/fluidctl/internal/graph"
 
 type compiler struct {
 	*Program
@@ -237,12 +233,16 @@ func (c *compiler) shareOut() {
 	}
 }
 
-// linkComing points each chunk at the next that reads an old row, or else at itself.
+// linkComing points each chunk that reads an old row at a later one, far enough on to hide the memory's latency.
 func linkComing(chunks []chunk) {
-	var coming *chunk
-	for i := len(chunks) - 1; i >= 0; i-- {
-		if ch := &chunks[i]; ch.task.prefetches {
-			ch.coming, coming = cmp.Or(coming, ch), ch
+	const ahead = 2
+	var reading []*chunk
+	for i := range chunks {
+		if chunks[i].task.prefetches {
+			reading = append(reading, &chunks[i])
 		}
+	}
+	for i, ch := range reading {
+		ch.coming = reading[min(i+ahead, len(reading)-1)]
 	}
 }

@@ -18,8 +18,8 @@ const (
 func main() {
 	avo.ConstraintExpr("!noasm")
 	polynomialSlice()
-	polynomialRun("runAcrossAVX2", true)
-	polynomialRun("runAlongAVX2", false)
+	polynomialGather("gatherAcrossAVX2", true)
+	polynomialGather("gatherAlongAVX2", false)
 	combine()
 	errorNorm()
 	confine()
@@ -72,66 +72,6 @@ func blocks(label string, i, n reg.Register, size int, body func()) {
 func leave() {
 	avo.VZEROUPPER()
 	avo.RET()
-}
-
-// horner evaluates four polynomials, or one at four points, whose constant terms start at
-// coefficients[i]. Top and width are byte offsets: of the highest power, and between powers.
-func horner(theta reg.VecVirtual, coefficients, i, top, width reg.Register, across bool) reg.VecVirtual {
-	load, first := avo.VBROADCASTSD, coefficients
-	if across {
-		load, first = avo.VMOVUPD, avo.GP64()
-		avo.LEAQ(element(coefficients, i, 0), first)
-	}
-	value, term, offset := avo.YMM(), avo.YMM(), avo.GP64()
-	at := operand.Mem{Base: first, Index: offset, Scale: 1}
-	avo.MOVQ(top, offset)
-	load(at, value)
-	avo.SUBQ(width, offset)
-	avo.Label("power")
-	load(at, term)
-	avo.VFMADD213PD(term, theta, value)
-	avo.SUBQ(width, offset)
-	avo.JGE(operand.LabelRef("power"))
-	return value
-}
-
-func polynomialSlice() {
-	function("sliceAVX2", "func(dst, coefficients []float64, top, width int, theta float64)")
-	dst, n, coefficients := pointer("dst"), length("dst"), pointer("coefficients")
-	top, width, theta, i := integer("top"), integer("width"), broadcast("theta"), zero()
-	blocks("block", i, n, 4, func() {
-		avo.VMOVUPD(horner(theta, coefficients, i, top, width, true), element(dst, i, 0))
-	})
-	leave()
-}
-
-// polynomialRun stores whole blocks, and returns the count of leading times in range.
-func polynomialRun(name string, across bool) {
-	function(name, "func(dst, lags, coefficients []float64, top, width int, t, origin, scale, from, to float64) int")
-	dst, n, lags, coefficients := pointer("dst"), length("dst"), pointer("lags"), pointer("coefficients")
-	top, width, i, inside := integer("top"), integer("width"), zero(), avo.GP64()
-	t, origin, scale, from, to := broadcast("t"), broadcast("origin"), broadcast("scale"), broadcast("from"), broadcast("to")
-	blocks("block", i, n, 4, func() {
-		at, late, early := avo.YMM(), avo.YMM(), avo.YMM()
-		avo.VSUBPD(element(lags, i, 0), t, at)
-		avo.VCMPPD(compareGreaterEqual, from, at, late)
-		avo.VCMPPD(compareLess, to, at, early)
-		avo.VANDPD(late, early, early)
-		avo.VMOVMSKPD(early, inside.As32())
-		avo.VSUBPD(origin, at, at)
-		avo.VMULPD(scale, at, at)
-		avo.VMOVUPD(horner(at, coefficients, i, top, width, across), element(dst, i, 0))
-		avo.CMPL(inside.As32(), operand.U8(15))
-		avo.JNE(operand.LabelRef("partial"))
-	})
-	avo.Store(i, avo.ReturnIndex(0))
-	leave()
-	avo.Label("partial")
-	avo.NOTQ(inside)
-	avo.BSFQ(inside, inside)
-	avo.ADDQ(inside, i)
-	avo.Store(i, avo.ReturnIndex(0))
-	leave()
 }
 
 func combine() {

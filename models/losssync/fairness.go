@@ -99,6 +99,8 @@ type Result struct {
 	Rounds int
 }
 
+const mostRuns = 1_000_000
+
 // Simulate follows the windows round trip by round trip, from equal shares and a full buffer.
 // Whenever they overflow it, each flow is hit with the Rate of its own window under the scheme.
 func Simulate(ctx context.Context, link Bottleneck, protocol tcp.Protocol, scheme Scheme, settings Settings) (*Result, error) {
@@ -111,6 +113,8 @@ func Simulate(ctx context.Context, link Bottleneck, protocol tcp.Protocol, schem
 		return nil, input.Errorf("there is no scheme %q", scheme)
 	case settings.Rounds < 0 || settings.Runs < 0:
 		return nil, input.Errorf("the numbers of rounds and of runs must be positive, not %d and %d", settings.Rounds, settings.Runs)
+	case settings.Runs > mostRuns:
+		return nil, input.Errorf("the number of runs must be at most %d, not %d", mostRuns, settings.Runs)
 	}
 	c := contest{Bottleneck: link, protocol: protocol, scheme: scheme, rounds: cmp.Or(settings.Rounds, max(int(100*link.Window()), 5000))}
 	var times []float64

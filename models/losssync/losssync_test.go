@@ -148,6 +148,8 @@ func TestBadInput(t *testing.T) {
 	check(losssync.Rate(losssync.Bursts.Event(100, 101, 5)))
 	check(losssync.Rate(losssync.Pacing.Event(100, 3, math.NaN())))
 	check(losssync.Sample(t.Context(), losssync.RED.Event(100, 3, 5), losssync.SampleSettings{Trials: -1}))
+	check(losssync.Sample(t.Context(), losssync.RED.Event(100, 3, 5), losssync.SampleSettings{Trials: math.MaxInt}))
+	check(losssync.Simulate(t.Context(), losssync.Bottleneck{Flows: 9, Pipe: 100}, tcp.Reno, losssync.RED, losssync.Settings{Runs: math.MaxInt}))
 	check(losssync.Simulate(t.Context(), losssync.Bottleneck{Flows: 90, Pipe: 100}, tcp.Reno, losssync.RED, losssync.Settings{}))
 	check(losssync.Simulate(t.Context(), losssync.Bottleneck{Flows: 9, Pipe: 100}, "cubic", losssync.RED, losssync.Settings{}))
 }

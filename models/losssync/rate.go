@@ -130,6 +130,8 @@ type Estimate struct {
 	Trials              int
 }
 
+const mostTrials = 1_000_000_000
+
 // Sample estimates λ without the formulas: it places the flow's span at random, draws which
 // packets are lost, and then whether any of those is the flow's.
 func Sample(ctx context.Context, e Event, settings SampleSettings) (*Estimate, error) {
@@ -137,8 +139,8 @@ func Sample(ctx context.Context, e Event, settings SampleSettings) (*Estimate, e
 		return nil, err
 	}
 	trials := cmp.Or(settings.Trials, 20000)
-	if trials < 0 {
-		return nil, input.Errorf("the number of trials must be positive, not %d", trials)
+	if trials < 0 || trials > mostTrials {
+		return nil, input.Errorf("the number of trials must be from 1 to %d, not %d", mostTrials, trials)
 	}
 	random := rand.New(rand.NewPCG(settings.Seed, 0))
 	// The packets that survive between two losses are geometrically distributed.

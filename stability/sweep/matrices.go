@@ -18,6 +18,7 @@ import (
 const (
 	largestSize  = 64
 	longestDelay = 10_000
+	mostTrials   = 1_000_000_000
 )
 
 // MatrixSettings describe a sweep over random matrices. Zero values take the defaults.
@@ -56,10 +57,8 @@ func (s MatrixSettings) WithDefaults() (MatrixSettings, error) {
 	switch {
 	case s.Size < 1 || s.Size > largestSize:
 		return s, input.Errorf("the size must be from 1 to %d, not %d", largestSize, s.Size)
-	case s.Count < 1 || s.First < 0 || s.First > math.MaxInt-s.Count:
-		return s, input.Errorf("the count must be positive, and the first sample not negative")
-	case s.Trials < 1:
-		return s, input.Errorf("the number of trials must be positive, not %d", s.Trials)
+	case s.Trials < 1 || s.Trials > mostTrials:
+		return s, input.Errorf("the number of trials must be from 1 to %d, not %d", mostTrials, s.Trials)
 	case s.MaxDelay < 1 || s.MaxDelay > longestDelay:
 		return s, input.Errorf("the longest delay must be from 1 to %d steps, not %d", longestDelay, s.MaxDelay)
 	case !(s.Scale > 0 && s.Scale <= 1e100):
@@ -67,7 +66,7 @@ func (s MatrixSettings) WithDefaults() (MatrixSettings, error) {
 	case !slices.Contains(names, string(s.Distribution)):
 		return s, input.Errorf("there is no distribution %q%s", s.Distribution, input.Suggest(string(s.Distribution), names))
 	}
-	return s, nil
+	return s, checkSamples(s.First, s.Count)
 }
 
 // MatrixRow is the outcome for one matrix.

@@ -76,8 +76,6 @@ func (p *plan) fillDefaults(own *models.Network, assignable bool) error {
 	p.Assignment = cmp.Or(p.Assignment, OwnChoice)
 	known := []string{string(OwnChoice), string(RandomChoice), string(RankedChoice), string(MixedChoice)}
 	switch {
-	case p.Count < 1 || p.First < 0 || p.First > math.MaxInt-p.Count:
-		return input.Errorf("the count must be positive, and the first sample not negative")
 	case p.Links < 1 || p.Links > mostLinks:
 		return input.Errorf("the number of links must be from 1 to %d, not %d", mostLinks, p.Links)
 	case p.Flows < 1 || p.Flows > mostFlows:
@@ -91,7 +89,7 @@ func (p *plan) fillDefaults(own *models.Network, assignable bool) error {
 	case p.Assignment != OwnChoice && !assignable:
 		return input.Errorf("%s has no flow state called bottleneck, so its flows can only make their own choice", p.Model)
 	}
-	return nil
+	return checkSamples(p.First, p.Count)
 }
 
 // NetworkRow is the outcome for one network.

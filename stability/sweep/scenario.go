@@ -16,7 +16,11 @@ import (
 	"github.com/fluidctl/fluidctl/stability"
 )
 
-const largestGrid = 1_000_000_000
+const (
+	largestGrid = 1_000_000_000
+	// Of an axis with more values, only the extremes are tried beforehand.
+	mostValuesTried = 1000
+)
 
 // Axis is one thing that a sweep varies: over the range of its Variation or, if Values is set, over those.
 type Axis struct {
@@ -86,7 +90,7 @@ func (s ScenarioSettings) WithDefaults(scenario *models.Scenario) (ScenarioSetti
 	if s.Count = cmp.Or(s.Count, points-s.First); s.Count < 1 || s.First < 0 || s.First > points-s.Count {
 		return s, input.Errorf("the count must be positive, and the samples from %d on must lie within the sweep", s.First)
 	}
-	return s, nil
+	return s, checkSamples(s.First, s.Count)
 }
 
 // prepare checks an axis, and tries its extremes so that a bad value is refused before the work.
@@ -107,6 +111,9 @@ func (a *Axis) prepare(scenario *models.Scenario) error {
 	}
 	if a.Log && !(slices.Min(tried) > 0) {
 		return input.Errorf("%s must be positive to be varied on a logarithmic scale", a.Name)
+	}
+	if len(tried) > mostValuesTried {
+		tried = []float64{slices.Min(tried), slices.Max(tried)}
 	}
 	for _, value := range tried {
 		if _, err := scenario.WithValue(a.Name, value); err != nil {

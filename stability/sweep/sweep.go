@@ -3,7 +3,7 @@
 // Every sweep has the same shape. Sample i draws from a random stream of its own, fixed by
 // the seed and i, and gives a row; the rows fold, in order, into a summary. So results do not
 // depend on the number of threads, any range of samples can be run apart from the rest, and
-// memory does not grow with the count.
+// memory does not grow with the count, which may be up to 10¹².
 //
 // To share a sweep among machines, take its Count from the settings' WithDefaults, run each range
 // with a First and a Count of its own, and Merge the summaries in order.
@@ -11,13 +11,29 @@ package sweep
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/shard"
 )
+
+// mostSamples is far beyond any real sweep.
+const mostSamples = 1e12
+
+// checkSamples refuses a range of samples that is empty or absurd.
+func checkSamples(first, count int) error {
+	switch {
+	case count < 1 || first < 0:
+		return input.Errorf("the count must be positive, and the first sample not negative")
+	case float64(first)+float64(count) > min(mostSamples, math.MaxInt):
+		return input.Errorf("a sweep ends by sample %.0f, so it cannot take %d from sample %d on", mostSamples, count, first)
+	}
+	return nil
+}
 
 // stream is the random stream of one sample at a time.
 type stream struct {

@@ -56,7 +56,7 @@ func addNameCompletion(cmd *cobra.Command) {
 	states, quantities := completeNames("=", spec.IsState), completeNames("", spec.IsState, spec.IsDefinition, spec.IsBuiltin)
 	for flag, complete := range map[string]cobra.CompletionFunc{
 		"set": completeParameter, "vary": completeVaried, "history": states, "initial": states,
-		"at": quantities, "watch": quantities,
+		"at": quantities, "watch": quantities, "x": quantities, "y": quantities,
 	} {
 		if cmd.Flags().Lookup(flag) != nil {
 			_ = cmd.RegisterFlagCompletionFunc(flag, complete) // a flag that has its own keeps it

@@ -49,7 +49,7 @@ func TestEveryCommandCompletesModelsAndTheirNames(t *testing.T) {
 		offers("emkc", "em")
 		for _, c := range [][2]string{
 			{"set", "beta="}, {"vary", "beta="}, {"vary", "rtt="}, {"history", "x="}, {"initial", "x="},
-			{"at", "load"}, {"watch", "p"},
+			{"at", "load"}, {"watch", "p"}, {"x", "x"}, {"y", "load"},
 		} {
 			if cmd.Flags().Lookup(c[0]) != nil {
 				offers(c[1], "emkc", "--"+c[0], "")

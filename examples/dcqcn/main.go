@@ -70,8 +70,8 @@ func run(ctx context.Context, figures []string) error {
 		fmt.Printf("  the least is %.2f µs, at N = %d\n", 1e6*standard.Y[least], least+1)
 		panel.Series = append(panel.Series, standard, extended)
 	}
-	panel.Y = plots.Axis{Label: "Longest stable loop delay", Unit: "µs", UnitSize: 1e-6, Min: 0, Max: 150e-6}
-	figure := plots.Panels{Title: "DCQCN is stable below its curve", X: plots.Axis{Label: "Flows", Max: mostFlows}, Panels: []plots.Panel{panel}}
+	panel.Y = plots.Axis{Label: "longest stable loop delay", Unit: "µs", UnitSize: 1e-6, Min: 0, Max: 150e-6}
+	figure := plots.Panels{Title: "DCQCN is stable below its curve", X: plots.Axis{Label: "flows", Max: mostFlows}, Panels: []plots.Panel{panel}}
 	for _, path := range figures {
 		if err := plots.Save(path, figure, plots.Settings{}); err != nil {
 			return err

@@ -181,7 +181,7 @@ func (s rangeStudy) boundaryFigure(b *stability.BoundaryReport) plots.Panels {
 		growth.Style = plots.LinePoints
 	}
 	panel := plots.Panel{
-		Y:      plots.Axis{Label: "Growth rate of the dominant root", Unit: growthUnit(s.scenario.Model().Discrete), FromZero: true},
+		Y:      plots.Axis{Label: "growth rate of the dominant root", Unit: growthUnit(s.scenario.Model().Discrete), FromZero: true},
 		Series: []plots.Series{growth}, References: []plots.Reference{{Value: 0}},
 	}
 	for _, c := range b.Critical {

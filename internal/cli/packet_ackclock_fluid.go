@@ -160,9 +160,9 @@ func (j *ackClockJob) print(w io.Writer) {
 }
 
 func (j *ackClockJob) figure() (plots.Figure, error) {
-	figure := plots.Panels{Title: "Ack-clocking: " + j.name, X: plots.Axis{Label: "Time", Unit: "s"}}
+	figure := plots.Panels{Title: "Ack-clocking: " + j.name, X: plots.Axis{Label: "time", Unit: "s"}}
 	for i, values := range [][]float64{j.fluid.window, j.fluid.queue} {
-		axis := plots.Axis{Label: []string{"Window", "Queue"}[i], Unit: "pkt", FromZero: true}
+		axis := plots.Axis{Label: []string{"window", "queue"}[i], Unit: "pkt", FromZero: true}
 		var fluid plots.Recorder
 		for k, t := range j.fluid.time {
 			fluid.Add(t, values[k:k+1])

@@ -116,9 +116,9 @@ type bufferPanels [3]plots.Panel
 
 func newBufferPanels(s buffers.Settings) *bufferPanels {
 	return &bufferPanels{
-		{Y: plots.Axis{Label: "Buffer", Unit: "pkt", FromZero: true}},
-		{Y: plots.Axis{Label: "Utilisation", Unit: "%", UnitSize: 0.01}, References: []plots.Reference{{Name: "target", Value: s.Utilization}}},
-		{Y: plots.Axis{Label: "Loss", Unit: "%", UnitSize: 0.01, Log: true}, References: []plots.Reference{{Name: "target", Value: s.Loss}}},
+		{Y: plots.Axis{Label: "buffer", Unit: "pkt", FromZero: true}},
+		{Y: plots.Axis{Label: "utilisation", Unit: "%", UnitSize: 0.01}, References: []plots.Reference{{Name: "target", Value: s.Utilization}}},
+		{Y: plots.Axis{Label: "loss", Unit: "%", UnitSize: 0.01, Log: true}, References: []plots.Reference{{Name: "target", Value: s.Loss}}},
 	}
 }
 
@@ -146,7 +146,7 @@ func (j *bufferJob) figure() (plots.Figure, error) {
 		}
 		panels.add(series, measures)
 	}
-	return plots.Panels{Title: "Buffer sizing, on the " + j.chainName(), X: plots.Axis{Label: "Time", Unit: "s", FromZero: true}, Panels: panels[:]}, nil
+	return plots.Panels{Title: "Buffer sizing, on the " + j.chainName(), X: plots.Axis{Label: "time", Unit: "s", FromZero: true}, Panels: panels[:]}, nil
 }
 
 func (j *bufferJob) curveFigure() (plots.Figure, error) {
@@ -159,5 +159,5 @@ func (j *bufferJob) curveFigure() (plots.Figure, error) {
 		}
 		panels.add(series, measures)
 	}
-	return plots.Panels{Title: "Fixed buffers, on the " + j.chainName(), X: plots.Axis{Label: "Buffer", Unit: "pkt", Log: true}, Panels: panels[1:]}, nil
+	return plots.Panels{Title: "Fixed buffers, on the " + j.chainName(), X: plots.Axis{Label: "buffer", Unit: "pkt", Log: true}, Panels: panels[1:]}, nil
 }

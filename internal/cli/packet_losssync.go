@@ -167,7 +167,7 @@ func (j *lossSyncJob) csv(table *csvWriter) error {
 // figure shows λ against a flow's window, by the formula and by sampling.
 func (j *lossSyncJob) figure() (plots.Figure, error) {
 	r := j.report
-	rates := plots.Panel{Y: plots.Axis{Label: "Chance λ of a hit", Min: 0, Max: 1.05}, References: []plots.Reference{{Name: "equal share", Value: float64(r.Window), Vertical: true}}}
+	rates := plots.Panel{Y: plots.Axis{Label: "chance λ of a hit", Min: 0, Max: 1.05}, References: []plots.Reference{{Name: "equal share", Value: float64(r.Window), Vertical: true}}}
 	sampled := plots.Series{Name: "sampled", Style: plots.Points, Color: 8}
 	widest := min(4*float64(r.Window), float64(r.Packets))
 	for i, s := range r.Schemes {
@@ -194,5 +194,5 @@ func (j *lossSyncJob) figure() (plots.Figure, error) {
 	}
 	rates.Series = append(rates.Series, sampled)
 	title := fmt.Sprintf("Loss synchronisation: %.6g of %d packets lost", r.Lost, r.Packets)
-	return plots.Panels{Title: title, X: plots.Axis{Label: "The flow's window", Unit: "pkt", FromZero: true}, Panels: []plots.Panel{rates}}, nil
+	return plots.Panels{Title: title, X: plots.Axis{Label: "the flow's window", Unit: "pkt", FromZero: true}, Panels: []plots.Panel{rates}}, nil
 }

@@ -34,15 +34,15 @@ func (v *bifurcationView) figure() plots.Panels {
 	add(&extent, "extremes of the cycle", plots.LinePoints, cycleColor, func(r bifurcationRow) number { return r.High })
 	add(&extent, "", plots.LinePoints, cycleColor, func(r bifurcationRow) number { return r.Low })
 
-	amplitude := plots.Panel{Y: plots.Axis{Label: "Amplitude", Unit: unit.Symbol, UnitSize: unit.Size, FromZero: true}}
+	amplitude := plots.Panel{Y: plots.Axis{Label: "amplitude", Unit: unit.Symbol, UnitSize: unit.Size, FromZero: true}}
 	add(&amplitude, "", plots.LinePoints, cycleColor, func(r bifurcationRow) number { return r.Amplitude })
 
 	_, longest := rangeOver(bifurcationColumn(v.rows, func(r bifurcationRow) number { return r.Period }))
 	unit = v.display.timeUnit(longest)
-	period := plots.Panel{Y: plots.Axis{Label: "Period", Unit: unit.Symbol, UnitSize: unit.Size, FromZero: true}}
+	period := plots.Panel{Y: plots.Axis{Label: "period", Unit: unit.Symbol, UnitSize: unit.Size, FromZero: true}}
 	add(&period, "", plots.LinePoints, cycleColor, func(r bifurcationRow) number { return r.Period })
 
-	use := plots.Panel{Y: plots.Axis{Label: "Utilisation", Unit: "%", UnitSize: 0.01}}
+	use := plots.Panel{Y: plots.Axis{Label: "utilisation", Unit: "%", UnitSize: 0.01}}
 	if slices.ContainsFunc(v.rows, func(r bifurcationRow) bool { return r.Utilization < 0.999 }) {
 		add(&use, "", plots.LinePoints, cycleColor, func(r bifurcationRow) number { return r.Utilization })
 	}

@@ -32,9 +32,19 @@ func ExampleSave() {
 			References: []plots.Reference{{Name: "buffer", Value: 100}},
 		}},
 	}
-	if err := plots.Save(filepath.Join(os.TempDir(), "queue.pdf"), figure, plots.Settings{}); err != nil {
+	folder, err := os.MkdirTemp("", "figures")
+	if err != nil {
 		log.Fatal(err)
 	}
+	for _, name := range []string{"queue.pdf", "queue.gif"} {
+		fmt.Println(name, "saved:", plots.Save(filepath.Join(folder, name), figure, plots.Settings{}) == nil)
+	}
+	if err := os.RemoveAll(folder); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// queue.pdf saved: true
+	// queue.gif saved: false
 }
 
 func ExampleRecorder() {

@@ -157,3 +157,16 @@ func TestBadInput(t *testing.T) {
 	}
 	check(Link{RTT: 1, Flows: reno(1)}, Settings{})
 }
+
+// A rule has a size in advance; a controller finds one as it runs.
+func ExamplePolicies() {
+	for _, policy := range Policies() {
+		if size := policy.Size(1000, 100, 0.02); !math.IsNaN(size) {
+			fmt.Printf("%s: %.0f packets\n", policy, size)
+		}
+	}
+	// Output:
+	// bdp: 1000 packets
+	// sqrt: 100 packets
+	// bscl: 222 packets
+}

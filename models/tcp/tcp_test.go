@@ -32,3 +32,15 @@ func TestHighSpeedMeetsItsResponseFunction(t *testing.T) {
 		t.Errorf("it does not join Reno: %g, %g", increase, decrease)
 	}
 }
+
+// At a window of 100 packets, what does each protocol give up on a loss?
+func ExampleProtocols() {
+	for _, protocol := range tcp.Protocols() {
+		_, decrease := protocol.Response(100)
+		fmt.Printf("%s: %.1f %%\n", protocol, 100*decrease)
+	}
+	// Output:
+	// reno: 50.0 %
+	// highspeed: 45.0 %
+	// scalable: 12.5 %
+}

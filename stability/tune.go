@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/minimax"
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -182,7 +182,7 @@ func (t *tuner) gainsAt(point []float64) []float64 {
 		if v.Whole {
 			gain = math.Round(gain)
 		}
-		gain, _ = strconv.ParseFloat(strconv.FormatFloat(gain, 'g', 6, 64), 64)
+		gain = round.Significant(gain, 6)
 		gains[i] = min(max(gain, v.Low), v.High)
 	}
 	return gains

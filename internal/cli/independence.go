@@ -5,11 +5,11 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 )
@@ -134,12 +134,12 @@ func describeGrowth(s *stability.Spectrum) string {
 	root := s.Roots[0]
 	kind := "a disturbance"
 	if root.Frequency != 0 {
-		kind = "an oscillation of period " + describeSpan(s.Discrete, significant(2*math.Pi/root.Frequency, 3))
+		kind = "an oscillation of period " + describeSpan(s.Discrete, round.Significant(2*math.Pi/root.Frequency, 3))
 	}
 	if s.Discrete {
 		return fmt.Sprintf("%s grows by a factor of %s per step", kind, nearOne(s.Radius()))
 	}
-	return fmt.Sprintf("%s doubles every %s (root %s)", kind, describeSpan(false, significant(math.Ln2/root.Growth, 3)), describeComplex(root.Value))
+	return fmt.Sprintf("%s doubles every %s (root %s)", kind, describeSpan(false, round.Significant(math.Ln2/root.Growth, 3)), describeComplex(root.Value))
 }
 
 // describeSpan gives a length of time in a unit that suits it.
@@ -155,12 +155,7 @@ func describeSpan(discrete bool, span float64) string {
 	case span > 0 && span < 1:
 		unit, size = "ms", 1e-3
 	}
-	return string(appendFloat(nil, significant(span/size, 6))) + " " + unit
-}
-
-func significant(value float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64)
-	return rounded
+	return string(appendFloat(nil, round.Significant(span/size, 6))) + " " + unit
 }
 
 // describeLags lists lags briefly, joining neighbouring flows that have the same value.

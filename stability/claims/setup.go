@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 )
@@ -128,10 +129,7 @@ func assignments(texts map[string]string) string {
 // exact writes a number so that it reads back the same.
 func exact(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
 
-func rounded(value float64) float64 {
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 4, 64), 64) // its own output always parses
-	return short
-}
+func rounded(value float64) float64 { return round.Significant(value, 4) }
 
 // list writes numbers with commas between them.
 func list[T int | float64](numbers []T) string {

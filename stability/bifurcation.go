@@ -55,14 +55,9 @@ func Bifurcation(ctx context.Context, scenario *models.Scenario, settings Bifurc
 		return nil, input.Errorf("the number of samples must be from 2 to %d, not %d", mostBifurcationSamples, samples)
 	}
 	family := scenarioFamily{scenario, settings.Time, []Variation{settings.Vary}}
-	if err := family.settle(ctx); err != nil {
-		return nil, err
-	}
-	part, progress, err := shard.Current(ctx)
+	part, err := family.settleForShards(ctx, &settings.Progress)
 	if err != nil {
 		return nil, err
-	} else if part != nil {
-		settings.Progress = progress
 	}
 	vary := family.vary[0]
 	values := vary.span().Values(samples)

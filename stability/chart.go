@@ -68,14 +68,9 @@ func Chart(ctx context.Context, scenario *models.Scenario, settings ChartSetting
 		}
 	}
 	family := scenarioFamily{scenario, settings.Time, []Variation{settings.X, settings.Y}}
-	if err := family.settle(ctx); err != nil {
-		return nil, err
-	}
-	part, progress, err := shard.Current(ctx)
+	part, err := family.settleForShards(ctx, &settings.Progress)
 	if err != nil {
 		return nil, err
-	} else if part != nil {
-		settings.Progress = progress
 	}
 	chart := &ChartReport{X: family.vary[0], Y: family.vary[1]}
 	member := family.warmMembers()

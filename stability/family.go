@@ -11,6 +11,7 @@ import (
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/region"
 	"github.com/fluidctl/fluidctl/internal/setting"
+	"github.com/fluidctl/fluidctl/internal/shard"
 	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
 )
@@ -78,6 +79,19 @@ func (f scenarioFamily) warmMembers() func(context.Context, ...float64) (region.
 		}
 		return newMember(e, err)
 	}
+}
+
+// settleForShards is settle for work that may be one shard of a sweep. It then returns that part,
+// and redirects progress to it.
+func (f scenarioFamily) settleForShards(ctx context.Context, progress *func(float64)) (*shard.Part, error) {
+	if err := f.settle(ctx); err != nil {
+		return nil, err
+	}
+	part, report, err := shard.Current(ctx)
+	if part != nil {
+		*progress = report
+	}
+	return part, err
 }
 
 // settle checks the ranges, and marks those of whole numbers.

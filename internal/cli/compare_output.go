@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
 )
@@ -27,11 +28,11 @@ func showIndex(_ *comparison, value float64) string { return fmt.Sprintf("%.4f",
 
 func showSize(c *comparison, value float64) string {
 	size := unitOf(c.scenario, models.Size).Size
-	return c.value(models.Size, size*threeDigits(math.Round(1e3*value)/1e3/size))
+	return c.value(models.Size, size*round.Significant(math.Round(1e3*value)/1e3/size, 3))
 }
 
 func showSeconds(c *comparison, value float64) string {
-	return c.duration(threeDigits(value) * baseUnitsPerSecond(c.scenario))
+	return c.duration(round.Significant(value, 3) * baseUnitsPerSecond(c.scenario))
 }
 
 // worstLink is the largest of a measure over the links that have it.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"text/tabwriter"
 
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
 )
@@ -22,7 +23,7 @@ func (checks crosschecks) print(w io.Writer) {
 		rate := func(values ...float64) string {
 			unit := unitOf(c.display.scenario, models.Rate).Size
 			for i, value := range values {
-				values[i] = threeDigits(value/unit) * unit
+				values[i] = round.Significant(value/unit, 3) * unit
 			}
 			return c.display.values(models.Rate, " to ", slices.Compact(values)...)
 		}

@@ -7,10 +7,10 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -27,8 +27,7 @@ func newDisplay(scenario *models.Scenario) (display, error) {
 
 // sixDigits rounds for reading, with an exponent only at the extremes.
 func sixDigits(value float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 6, 64), 64)
-	return string(appendFloat(nil, rounded))
+	return string(appendFloat(nil, round.Significant(value, 6)))
 }
 
 // values gives one value, a list or a range, and then the unit.

@@ -155,7 +155,7 @@ func describeSpan(discrete bool, span float64) string {
 	case span > 0 && span < 1:
 		unit, size = "ms", 1e-3
 	}
-	return string(appendFloat(nil, round.Significant(span/size, 6))) + " " + unit
+	return sixDigits(span/size) + " " + unit
 }
 
 // describeLags lists lags briefly, joining neighbouring flows that have the same value.

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/internal/trace"
 	"github.com/fluidctl/fluidctl/internal/units"
 	"github.com/fluidctl/fluidctl/models"
@@ -168,7 +169,7 @@ func (o *overlay) print(w io.Writer) {
 			return
 		}
 		unit, relative := unitOf(o.display.scenario, kind).Size, "–"
-		value := func(v float64) string { return o.display.value(kind, threeDigits(v/unit)*unit) }
+		value := func(v float64) string { return o.display.value(kind, round.Significant(v/unit, 3)*unit) }
 		if !math.IsNaN(d.Relative) && !math.IsInf(d.Relative, 0) {
 			relative = fmt.Sprintf("%.3g %%", 100*d.Relative)
 		}

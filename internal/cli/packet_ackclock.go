@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/limits"
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/internal/units"
 	"github.com/fluidctl/fluidctl/models/ackclock"
 	"github.com/fluidctl/fluidctl/plots"
@@ -108,7 +109,7 @@ func (j *ackClockJob) makeSender() {
 		last := j.steps[len(j.steps)-1]
 		j.sender, span = ackclock.Given(j.windowAt), 1.25*(last.at+10*max(j.rtt, last.window/j.capacity))
 	}
-	j.until = cmp.Or(j.until, threeDigits(span))
+	j.until = cmp.Or(j.until, round.Significant(span, 3))
 }
 
 func (j *ackClockJob) windowAt(t float64) float64 {

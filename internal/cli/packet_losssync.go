@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/internal/units"
 	"github.com/fluidctl/fluidctl/models/losssync"
 	"github.com/fluidctl/fluidctl/models/tcp"
@@ -140,11 +141,11 @@ func (j *lossSyncJob) print(w io.Writer) {
 	for k, protocol := range j.protocols {
 		for _, s := range r.Schemes {
 			p := s.Protocols[k]
-			time := sixDigits(threeDigits(float64(p.FairnessTime))) + " s"
+			time := sixDigits(round.Significant(float64(p.FairnessTime), 3)) + " s"
 			if math.IsInf(float64(p.FairnessTime), 1) {
-				time = "over " + sixDigits(threeDigits(float64(p.Horizon))) + " s"
+				time = "over " + sixDigits(round.Significant(float64(p.Horizon), 3)) + " s"
 			}
-			fmt.Fprintf(table, "  %s\t%s\t%s s\t%s\t%.3f\t%.1f %%\t%.1f %%\n", protocol, s.Scheme, sixDigits(threeDigits(float64(p.FairnessBound))), time, p.Rate, 100*p.ThroughputLoss, 100*p.WorstLoss)
+			fmt.Fprintf(table, "  %s\t%s\t%s s\t%s\t%.3f\t%.1f %%\t%.1f %%\n", protocol, s.Scheme, sixDigits(round.Significant(float64(p.FairnessBound), 3)), time, p.Rate, 100*p.ThroughputLoss, 100*p.WorstLoss)
 		}
 	}
 	_ = table.Flush()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/portrait"
 	"github.com/fluidctl/fluidctl/internal/report"
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 )
@@ -61,7 +62,7 @@ func (r *reportWriter) networkDiagram() ([]report.Block, error) {
 	for _, class := range classes {
 		rtts := make([]float64, len(class))
 		for i, flow := range class {
-			rtts[i] = threeDigits(r.network.Flows[flow].RTT)
+			rtts[i] = round.Significant(r.network.Flows[flow].RTT, 3)
 		}
 		span := r.values(models.Time, " to ", slices.Compact([]float64{slices.Min(rtts), slices.Max(rtts)})...)
 		network.Routes = append(network.Routes, report.Route{Label: r.countFlows(class), Detail: "RTT " + span, Links: r.network.Flows[class[0]].Route})

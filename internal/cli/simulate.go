@@ -16,6 +16,7 @@ import (
 	"github.com/fluidctl/fluidctl/dde"
 	"github.com/fluidctl/fluidctl/internal/atomicfile"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -245,7 +246,7 @@ func printRun(w io.Writer, d display, run *models.Run) {
 	if math.IsNaN(run.SettlingTime) {
 		fmt.Fprintln(table, "  settling\tnot within 2 % of the final values for the last fifth of the run")
 	} else {
-		fmt.Fprintf(table, "  settling\twithin 2 %% of the final values from t = %s\n", d.duration(threeDigits(run.SettlingTime)))
+		fmt.Fprintf(table, "  settling\twithin 2 %% of the final values from t = %s\n", d.duration(round.Significant(run.SettlingTime, 3)))
 	}
 	fmt.Fprintf(table, "  work\t%d steps (%s)", run.Steps, strings.Join(run.Methods, ", "))
 	if run.FixedStep > 0 {
@@ -253,12 +254,4 @@ func printRun(w io.Writer, d display, run *models.Run) {
 	}
 	fmt.Fprintln(table)
 	_ = table.Flush()
-}
-
-func threeDigits(value float64) float64 {
-	if value == 0 {
-		return 0
-	}
-	unit := math.Pow(10, math.Floor(math.Log10(math.Abs(value)))-2)
-	return math.Round(value/unit) * unit
 }

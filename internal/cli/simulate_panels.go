@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/expr"
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/internal/share"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
@@ -135,7 +136,7 @@ func (s *timeSeries) lineName(track *track, member int) string {
 	case track.Level != models.PerFlow || len(flows) == 1:
 		return ""
 	case slices.ContainsFunc(flows, func(flow models.Flow) bool { return flow.RTT != flows[0].RTT }):
-		return d.countFlows([]int{member}) + " (" + d.value(models.Time, threeDigits(flows[member].RTT)) + ")"
+		return d.countFlows([]int{member}) + " (" + d.value(models.Time, round.Significant(flows[member].RTT, 3)) + ")"
 	}
 	return d.countFlows([]int{member})
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
 	"github.com/fluidctl/fluidctl/stability"
@@ -221,7 +222,7 @@ func (v *bifurcationView) describeCycles(rows []bifurcationRow) string {
 	}
 	span := func(of func(bifurcationRow) number, unit shownUnit) string {
 		least, greatest := rangeOver(bifurcationColumn(rows, of))
-		texts := slices.Compact([]string{sixDigits(threeDigits(least / unit.Size)), sixDigits(threeDigits(greatest / unit.Size))})
+		texts := slices.Compact([]string{sixDigits(round.Significant(least/unit.Size, 3)), sixDigits(round.Significant(greatest/unit.Size, 3))})
 		return strings.TrimSpace(strings.Join(texts, " to ") + " " + unit.Symbol)
 	}
 	text := ": amplitude " + span(func(r bifurcationRow) number { return r.Amplitude }, unitOf(v.scenario, v.quantity.Kind)) +

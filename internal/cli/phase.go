@@ -37,8 +37,9 @@ func newPhaseCommand() *cobra.Command {
 	target, run, out := newAnalysisTarget(cmd), newRunFlags(cmd), newOutput(cmd, tableAndFigure...)
 	var f phaseFlags
 	flags := cmd.Flags()
-	flags.StringVar(&f.x, "x", "", "the horizontal axis: a `NAME` or an expression, such as q, 'x(t - tau)' or 'rate[2]'")
-	flags.StringVar(&f.y, "y", "", "the vertical axis: a `NAME` or an expression")
+	// Cobra looks a one-letter flag up by its shorthand, so without one it cannot complete it.
+	flags.StringVarP(&f.x, "x", "x", "", "the horizontal axis: a `NAME` or an expression, such as q, 'x(t - tau)' or 'rate[2]'")
+	flags.StringVarP(&f.y, "y", "y", "", "the vertical axis: a `NAME` or an expression")
 	flags.StringArrayVar(&f.from, "from", nil, "start a state at `NAME=LO..HI` or NAME=A,B,C (repeatable; default: a grid about the equilibrium)")
 	flags.StringVar(&f.vary, "vary", "", "repeat for the values `NAME=LO..HI` or NAME=A,B,C of a parameter")
 	flags.IntVar(&f.grid, "grid", 0, "`N` values in each range (default 6, or 4 for several ranges)")

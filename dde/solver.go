@@ -205,7 +205,7 @@ func (s *solver) commit(to, end float64) {
 // interpolate evaluates all components of a step.
 func (s *solver) interpolate(g *segment, t float64, dst []float64) {
 	g.Slice(dst, 0, t)
-	if s.bounds.any {
+	if g.grazes {
 		simd.Confine(dst[:s.n], dst, s.past.min, s.past.max)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/cli"
 	_ "github.com/fluidctl/fluidctl/internal/heap"
+	"github.com/fluidctl/fluidctl/internal/hugepage"
 )
 
 func main() {
@@ -15,10 +16,14 @@ func main() {
 	os.Exit(cli.Main(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
-// postponeFirstCollection lets the heap reach 32 MB, not 4, so that most runs never start the collector.
+// postponeFirstCollection lets the heap reach 32 MB, not 4, so that most runs never start the
+// collector. One that does is a large one, and gets more huge pages.
 func postponeFirstCollection() {
 	if os.Getenv("GOGC") == "" {
 		usual := debug.SetGCPercent(800)
-		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+		runtime.AddCleanup(new([32]byte), func(percent int) {
+			debug.SetGCPercent(percent)
+			hugepage.ExtendHeap()
+		}, usual)
 	}
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -179,19 +178,22 @@ func (state stateJSON) MarshalJSON() ([]byte, error) {
 	if state == nil {
 		return []byte("null"), nil
 	}
-	var members [][]byte
-	for _, quantity := range state {
+	text := []byte{'{'}
+	for i, quantity := range state {
 		name, err := json.Marshal(quantity.Name)
 		if err != nil {
 			return nil, err
 		}
-		values, _ := numbers(quantity.Values).MarshalJSON()
-		if quantity.Level == models.Plain {
-			values = appendNumber(nil, quantity.Values[0])
+		if i > 0 {
+			text = append(text, ',')
 		}
-		members = append(members, slices.Concat(name, []byte{':'}, values))
+		if text = append(append(text, name...), ':'); quantity.Level == models.Plain {
+			text = appendNumber(text, quantity.Values[0])
+		} else {
+			text = appendNumbers(text, quantity.Values)
+		}
 	}
-	return slices.Concat([]byte{'{'}, bytes.Join(members, []byte{','}), []byte{'}'}), nil
+	return append(text, '}'), nil
 }
 
 // sentence gives a clause its capital and its full stop. A leading name keeps its case.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -15,15 +16,18 @@ func (n number) MarshalJSON() ([]byte, error) { return appendNumber(nil, float64
 // numbers is a list of number. A nil list shows as [].
 type numbers []float64
 
-func (list numbers) MarshalJSON() ([]byte, error) {
-	text := []byte{'['}
+func (list numbers) MarshalJSON() ([]byte, error) { return appendNumbers(nil, list), nil }
+
+func appendNumbers(text []byte, list []float64) []byte {
+	const usualLength = 20
+	text = append(slices.Grow(text, usualLength*len(list)), '[')
 	for i, value := range list {
 		if i > 0 {
 			text = append(text, ',')
 		}
 		text = appendNumber(text, value)
 	}
-	return append(text, ']'), nil
+	return append(text, ']')
 }
 
 func appendNumber(text []byte, value float64) []byte {

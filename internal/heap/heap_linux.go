@@ -7,7 +7,7 @@ import (
 
 const (
 	hugePage = 2 << 20
-	prepared = 64 << 20
+	prepared = 32 << 20
 
 	madviseCollapse = 25 // moves pages that are in use to a huge one
 )

@@ -6,6 +6,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+const available = true
+
 func advise(values []float64) {
 	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), 8*len(values))
 	aligned := bytes[-uintptr(unsafe.Pointer(&bytes[0]))%hugePageBytes:]

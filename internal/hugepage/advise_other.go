@@ -2,4 +2,6 @@
 
 package hugepage
 
+const available = false
+
 func advise([]float64) {}

@@ -57,10 +57,17 @@ func (r *Ring) At(block, lag int) []float64 {
 // maxRingBytes is the most memory that the history of a recurrence may take.
 const maxRingBytes = 16 << 30
 
-// Iterate runs a recurrence up to step until. Observe, which may be nil, is called at step 0 and
-// after each step, and returns false to end the run. Unless the input is malformed, the ring is
-// returned even with an error.
-func Iterate(ctx context.Context, recurrence Recurrence, until int, observe func(ring *Ring) bool) (*Ring, error) {
+// IterateSettings control Iterate.
+type IterateSettings struct {
+	// Until is the last step.
+	Until int
+	// Observe is called at step 0 and after each step. Returning false ends the run there without an error.
+	Observe func(ring *Ring) bool
+}
+
+// Iterate runs a recurrence from step 1 on. Unless the input is malformed, the ring is returned even with an error.
+func Iterate(ctx context.Context, recurrence Recurrence, settings IterateSettings) (*Ring, error) {
+	until, observe := settings.Until, settings.Observe
 	ring, err := newRing(&recurrence)
 	if err != nil {
 		return nil, err

@@ -18,7 +18,7 @@ func ExampleIterate() {
 			return nil
 		},
 	}
-	ring, err := dde.Iterate(context.Background(), fibonacci, 10, nil)
+	ring, err := dde.Iterate(context.Background(), fibonacci, dde.IterateSettings{Until: 10})
 	if err != nil {
 		log.Fatal(err)
 	}

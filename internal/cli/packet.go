@@ -14,13 +14,12 @@ import (
 	"github.com/fluidctl/fluidctl/internal/units"
 )
 
-// packetCommands are those that go below the scale of a fluid model.
-func packetCommands() []*cobra.Command {
-	return []*cobra.Command{
-		newCommandGroup("packet", "Run a packet-scale model, where a fluid one misleads", newAckClockCommand(), newLossSyncCommand(), newBufferCommand()),
-		newCommandGroup("export", "Write a target for another simulator", newExportNS2Command()),
-		newCrosscheckCommand(),
-	}
+func newPacketCommand() *cobra.Command {
+	return newCommandGroup("packet", "Run a packet-scale model, where a fluid one misleads", newAckClockCommand(), newLossSyncCommand(), newBufferCommand())
+}
+
+func newExportCommand() *cobra.Command {
+	return newCommandGroup("export", "Write a target for another simulator", newExportNS2Command())
 }
 
 // newCommandGroup returns a command that only chooses among others.

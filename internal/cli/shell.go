@@ -23,7 +23,11 @@ var releaseVersion string
 func addToolSupport(root *cobra.Command) {
 	root.Version = fmt.Sprintf("%s (%s, %s/%s)", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	root.SetVersionTemplate("fluidctl {{.Version}}\n")
-	root.AddCommand(&cobra.Command{
+	addNameCompletion(root)
+}
+
+func newSchemaCommand() *cobra.Command {
+	return &cobra.Command{
 		Use:               "schema",
 		Short:             "Print the JSON Schema of model and scenario files, for editors",
 		Example:           "  fluidctl schema > fluidctl.schema.json",
@@ -33,8 +37,7 @@ func addToolSupport(root *cobra.Command) {
 			_, err := io.WriteString(cmd.OutOrStdout(), schema.JSON)
 			return err
 		},
-	})
-	addNameCompletion(root)
+	}
 }
 
 func version() string {

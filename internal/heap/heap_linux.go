@@ -18,14 +18,14 @@ const (
 //
 // The package imports so little in order that this runs before other packages allocate.
 func init() {
-	done := make(chan *byte)
+	inHeap, done := new(bool), make(chan *bool)
 	go func() {
 		growStack(nil)
-		done <- new(byte)
+		done <- inHeap
 	}()
 	start := uintptr(unsafe.Pointer(<-done)) &^ (hugePage - 1)
-	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, prepared+2*hugePage, syscall.MADV_HUGEPAGE)
-	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, hugePage, madviseCollapse)
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, prepared+3*hugePage, syscall.MADV_HUGEPAGE)
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, 2*hugePage, madviseCollapse)
 }
 
 // bulk is on the stack twice in a call, and stacks come in powers of two.

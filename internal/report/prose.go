@@ -1,12 +1,12 @@
 package report
 
 import (
-	"regexp"
 	"strings"
-	"sync"
+
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
-var columnGaps = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` {2,}`) })
+var columnGaps = lazy.Regexp(` {2,}`)
 
 // FromText lays out a command's summary, so that the page and the terminal say the
 // same. Lines in columns become a table, rows of a matrix keep their spacing, and

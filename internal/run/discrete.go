@@ -53,11 +53,11 @@ func (s *Simulation) prepareDiscrete() {
 	}
 	s.execute = func(ctx context.Context, observe func(*Step) bool) (Work, error) {
 		var step Step
-		_, err := dde.Iterate(ctx, recurrence, int(until), func(ring *dde.Ring) bool {
+		_, err := dde.Iterate(ctx, recurrence, dde.IterateSettings{Until: int(until), Observe: func(ring *dde.Ring) bool {
 			t := float64(ring.Now())
 			step = Step{From: t, To: t, Last: t == until, ring: ring}
 			return observe(&step)
-		})
+		}})
 		return Work{Steps: int(step.To), Evaluations: int(step.To), Methods: []string{"iteration"}}, err
 	}
 }

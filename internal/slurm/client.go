@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
 // Options are the user's arguments for sbatch.
@@ -22,12 +22,12 @@ type Options struct {
 	throttle  string // %K, to run at most K tasks at once
 }
 
-var throttleOption = regexp.MustCompile(`^(?:--array[= ]|-a ?)(%[1-9][0-9]*)$`)
+var throttleOption = lazy.Regexp(`^(?:--array[= ]|-a ?)(%[1-9][0-9]*)$`)
 
 // ParseOptions takes one option from each text: --name=value, --name value, -n value, or a switch.
 func ParseOptions(texts []string) (o Options, err error) {
 	for _, text := range texts {
-		if match := throttleOption.FindStringSubmatch(text); match != nil {
+		if match := throttleOption().FindStringSubmatch(text); match != nil {
 			o.throttle = match[1]
 			continue
 		}
@@ -73,10 +73,10 @@ type job struct {
 	Tasks []int `json:"tasks"`
 }
 
-var submitted = regexp.MustCompile(`(?m)^(?:Submitted batch job )?([0-9]+)(?:;(\S+))?$`)
+var submitted = lazy.Regexp(`(?m)^(?:Submitted batch job )?([0-9]+)(?:;(\S+))?$`)
 
 func parseSubmission(output string) (j job, err error) {
-	match := submitted.FindStringSubmatch(output)
+	match := submitted().FindStringSubmatch(output)
 	if match == nil {
 		return j, fmt.Errorf("sbatch gave no job number, but said %q", output)
 	}

@@ -4,11 +4,11 @@ package trace
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/internal/table"
 	"github.com/fluidctl/fluidctl/internal/units"
 )
@@ -33,7 +33,7 @@ type Column struct {
 
 var (
 	timeNames = []string{"t", "time"}
-	withUnit  = regexp.MustCompile(`^(.*\S)\s*\(([^()]+)\)$`)
+	withUnit  = lazy.Regexp(`^(.*\S)\s*\(([^()]+)\)$`)
 	missing   = []string{"", "nan", "na", "n/a", "#n/a", "null"}
 )
 
@@ -75,7 +75,7 @@ func Read(name string, content []byte) (*Trace, error) {
 
 func readColumn(file string, cells *table.Table, heading string, position int) Column {
 	column := Column{Heading: heading, Name: heading, Values: slices.Repeat([]float64{math.NaN()}, len(cells.Rows)-1)}
-	if parts := withUnit.FindStringSubmatch(heading); parts != nil {
+	if parts := withUnit().FindStringSubmatch(heading); parts != nil {
 		if value, err := units.Parse("1 " + parts[2]); err == nil {
 			column.Name, column.Unit = parts[1], value.Unit
 		}

@@ -7,6 +7,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 const (
@@ -56,7 +58,7 @@ func (p *interiorPoint) solve(ctx context.Context) (steps int, err error) {
 		if err := ctx.Err(); err != nil {
 			return steps, err
 		}
-		gap := dot(p.s.data, p.z.data)
+		gap := simd.Dot(p.s.data, p.z.data)
 		clear(p.target.data)
 		p.direction()
 		primal, dual := p.stepLengths()
@@ -65,7 +67,7 @@ func (p *interiorPoint) solve(ctx context.Context) (steps int, err error) {
 			floats.Add(p.z.data, p.dz.data)
 			break
 		}
-		reached := gap + primal*dot(p.ds.data, p.z.data) + dual*dot(p.s.data, p.dz.data) + primal*dual*dot(p.ds.data, p.dz.data)
+		reached := gap + primal*simd.Dot(p.ds.data, p.z.data) + dual*simd.Dot(p.s.data, p.dz.data) + primal*dual*simd.Dot(p.ds.data, p.dz.data)
 		centre := max(gap*math.Pow(min(max(reached/gap, 0.03), 1), 2), 0.2*interiorTolerance*p.gamma) / n
 		p.target.product(p.dz, p.work[1]) // work[1] is S⁻¹ΔS
 		p.target.symmetrise(-1)
@@ -135,9 +137,9 @@ func (p *interiorPoint) factorise() bool {
 					gamma*(bz.at(i, j)*bg.at(i, j)+bz.at(j, i)*bg.at(j, i))+gamma*p.z.at(i, i)*p.z.at(j, j))
 			}
 			p.schur.data[i*(n+1)+i] += ridge * gamma * gamma * p.z.at(i, i) * p.g.at(i, i)
-			p.schur.set(n, i, gamma*dot(p.z.row(i), p.g.row(i))-dot(bz.row(i), bg.row(i)))
+			p.schur.set(n, i, gamma*simd.Dot(p.z.row(i), p.g.row(i))-simd.Dot(bz.row(i), bg.row(i)))
 		}
-		p.schur.set(n, n, dot(p.z.data, p.g.data)*(1+ridge))
+		p.schur.set(n, n, simd.Dot(p.z.data, p.g.data)*(1+ridge))
 		if p.schur.cholesky() {
 			p.schur.solveCholesky(p.ones)
 			return true
@@ -154,7 +156,7 @@ func (p *interiorPoint) direction() {
 	if slices.ContainsFunc(p.target.data, func(value float64) bool { return value != 0 }) {
 		p.work[0].product(p.b, p.target)
 		for i := range n {
-			p.step[i] = p.gamma*p.target.at(i, i) - dot(p.work[0].row(i), p.b.row(i))
+			p.step[i] = p.gamma*p.target.at(i, i) - simd.Dot(p.work[0].row(i), p.b.row(i))
 			p.step[n] += p.target.at(i, i)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/fluidctl/fluidctl/internal/cmat"
+	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 const (
@@ -162,7 +163,7 @@ func (p *phaseSearch) powerIteration(v []complex128) (phases []float64, estimate
 			re[i], im[i] = real(value), imag(value)
 		}
 		for i := range to {
-			x, y := dot(m.row(i), re), dot(m.row(i), im)
+			x, y := simd.Dot(m.row(i), re), simd.Dot(m.row(i), im)
 			to[i], length = complex(x, y), length+x*x+y*y
 		}
 		length = math.Sqrt(length + 1e-300)

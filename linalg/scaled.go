@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fluidctl/fluidctl/internal/cmat"
+	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 // Scaling is the scaled norm ‖A‖s = inf ‖WAW⁻¹‖₂ with its evidence.
@@ -127,13 +128,13 @@ func dualBound(b square, directions [][]float64) (bound float64) {
 	for i := range n {
 		before[i], after[i] = make([]float64, len(directions)), make([]float64, len(directions))
 		for k, column := range directions {
-			before[i][k], after[i][k] = column[i], dot(b.row(i), column)
+			before[i][k], after[i][k] = column[i], simd.Dot(b.row(i), column)
 		}
 	}
 	for {
 		worst, least := -1, math.Inf(1)
 		for i := range n {
-			if ratio := dot(after[i], after[i]) / dot(before[i], before[i]); ratio < least {
+			if ratio := simd.Dot(after[i], after[i]) / simd.Dot(before[i], before[i]); ratio < least {
 				worst, least = i, ratio
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/limits"
+	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 // square is a real matrix stored by rows.
@@ -73,43 +74,14 @@ func (s square) normalised() (scaled square, unit float64) {
 	return s.mapped(func(_, _ int, value float64) float64 { return value / unit }), unit
 }
 
-// product sets s to x·yᵀ. Both factors are read along their rows, two against three
-// at a time, which keeps the sums in registers and outruns gonum's product.
+// product sets s to x·yᵀ. Both factors are read along their rows.
 func (s square) product(x, y square) {
-	n := s.n
-	for i := 0; i < n; i += 2 {
-		i1 := min(i+1, n-1)
-		for j := 0; j < n; j += 3 {
-			j1, j2 := min(j+1, n-1), min(j+2, n-1)
-			upper, lower := s.row(i), s.row(i1)
-			upper[j], upper[j1], upper[j2], lower[j], lower[j1], lower[j2] = sixDots(x.row(i), x.row(i1), y.row(j), y.row(j1), y.row(j2))
+	for i := range s.n {
+		result, row := s.row(i), x.row(i)
+		for j := range result {
+			result[j] = simd.Dot(row, y.row(j))
 		}
 	}
-}
-
-func sixDots(x0, x1, y0, y1, y2 []float64) (a, b, c, d, e, f float64) {
-	x1, y0, y1, y2 = x1[:len(x0)], y0[:len(x0)], y1[:len(x0)], y2[:len(x0)]
-	for k, p := range x0 {
-		q := x1[k]
-		a, d = a+p*y0[k], d+q*y0[k]
-		b, e = b+p*y1[k], e+q*y1[k]
-		c, f = c+p*y2[k], f+q*y2[k]
-	}
-	return a, b, c, d, e, f
-}
-
-func dot(x, y []float64) float64 {
-	y = y[:len(x)]
-	var a, b, c, d float64
-	k := 0
-	for ; k+4 <= len(x); k += 4 {
-		p, q := x[k:k+4:k+4], y[k:k+4:k+4]
-		a, b, c, d = a+p[0]*q[0], b+p[1]*q[1], c+p[2]*q[2], d+p[3]*q[3]
-	}
-	for ; k < len(x); k++ {
-		a += x[k] * y[k]
-	}
-	return a + b + c + d
 }
 
 // cholesky replaces the lower triangle with L, where s = LLᵀ, and reports whether s is positive definite.
@@ -117,9 +89,9 @@ func (s square) cholesky() bool {
 	for i := range s.n {
 		row := s.row(i)
 		for j := range i {
-			row[j] = (row[j] - dot(row[:j], s.row(j))) / s.at(j, j)
+			row[j] = (row[j] - simd.Dot(row[:j], s.row(j))) / s.at(j, j)
 		}
-		pivot := row[i] - dot(row[:i], row)
+		pivot := row[i] - simd.Dot(row[:i], row)
 		if !(pivot > 0) {
 			return false
 		}
@@ -131,7 +103,7 @@ func (s square) cholesky() bool {
 // solveCholesky replaces b with (LLᵀ)⁻¹b.
 func (s square) solveCholesky(b []float64) {
 	for i := range s.n {
-		b[i] = (b[i] - dot(b[:i], s.row(i))) / s.at(i, i)
+		b[i] = (b[i] - simd.Dot(b[:i], s.row(i))) / s.at(i, i)
 	}
 	for i := s.n - 1; i >= 0; i-- {
 		b[i] /= s.at(i, i)
@@ -148,7 +120,7 @@ func (s square) invertCholesky(inverse, scratch square) {
 		column := scratch.row(j) // of L⁻¹
 		column[j] = 1 / s.at(j, j)
 		for i := j + 1; i < s.n; i++ {
-			column[i] = -dot(column[j:i], s.row(i)[j:]) / s.at(i, i)
+			column[i] = -simd.Dot(column[j:i], s.row(i)[j:]) / s.at(i, i)
 		}
 	}
 	inverse.product(scratch, scratch)

@@ -113,12 +113,17 @@ func sumGo(a []float64) float64 {
 			lanes[i] += a[i]
 		}
 	}
-	for i := range 4 {
-		lanes[i] = (lanes[i] + lanes[i+4]) + (lanes[i+8] + lanes[i+12])
-	}
-	total := (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
+	total := fold(&lanes)
 	for _, value := range a {
 		total += value
 	}
 	return total
+}
+
+// fold adds up four registers.
+func fold(lanes *[16]float64) float64 {
+	for i := range 4 {
+		lanes[i] = (lanes[i] + lanes[i+4]) + (lanes[i+8] + lanes[i+12])
+	}
+	return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
 }

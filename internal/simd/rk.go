@@ -103,3 +103,20 @@ func reachGo(dst, rows []float64, width, count int) {
 		dst[i] = sum
 	}
 }
+
+// dotGo adds in the order of the assembly: blocks of 16, then fours, then the rest.
+func dotGo(x, y []float64) float64 {
+	var lanes [16]float64
+	for _, width := range [...]int{16, 4} {
+		for ; len(x) >= width; x, y = x[width:], y[width:] {
+			for i, value := range x[:width] {
+				lanes[i] = math.FMA(value, y[i], lanes[i])
+			}
+		}
+	}
+	total := fold(&lanes)
+	for i, value := range x {
+		total = math.FMA(value, y[i], total)
+	}
+	return total
+}

@@ -84,3 +84,11 @@ func Reach(dst, rows []float64, width, count int) {
 	}
 	reachGo(dst[done:], rows[done:], width, count)
 }
+
+// Dot returns the sum of x[i]·y[i] over the length of x.
+func Dot(x, y []float64) float64 {
+	if useAVX2 {
+		return dotAVX2(x, y[:len(x)])
+	}
+	return dotGo(x, y)
+}

@@ -573,3 +573,62 @@ row:
 block_done:
 	VZEROUPPER
 	RET
+
+// func dotAVX2(x []float64, y []float64) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   x_len+8(FP), CX
+	MOVQ   y_base+24(FP), DX
+	XORQ   BX, BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+wide:
+	LEAQ        16(BX), SI
+	CMPQ        SI, CX
+	JG          wide_done
+	VMOVUPD     (AX)(BX*8), Y4
+	VFMADD231PD (DX)(BX*8), Y4, Y0
+	VMOVUPD     32(AX)(BX*8), Y4
+	VFMADD231PD 32(DX)(BX*8), Y4, Y1
+	VMOVUPD     64(AX)(BX*8), Y4
+	VFMADD231PD 64(DX)(BX*8), Y4, Y2
+	VMOVUPD     96(AX)(BX*8), Y4
+	VFMADD231PD 96(DX)(BX*8), Y4, Y3
+	MOVQ        SI, BX
+	JMP         wide
+
+wide_done:
+block:
+	LEAQ        4(BX), SI
+	CMPQ        SI, CX
+	JG          block_done
+	VMOVUPD     (AX)(BX*8), Y4
+	VFMADD231PD (DX)(BX*8), Y4, Y0
+	MOVQ        SI, BX
+	JMP         block
+
+block_done:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+
+single:
+	LEAQ        1(BX), SI
+	CMPQ        SI, CX
+	JG          single_done
+	VMOVSD      (AX)(BX*8), X1
+	VFMADD231SD (DX)(BX*8), X1, X0
+	MOVQ        SI, BX
+	JMP         single
+
+single_done:
+	MOVSD X0, ret+48(FP)
+	VZEROUPPER
+	RET

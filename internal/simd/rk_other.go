@@ -28,3 +28,6 @@ func Confine(dst, x, lo, hi []float64) { confineGo(dst, x, lo, hi) }
 
 // Reach sets dst[i] to the sum of |rows[p·width+i]| over count rows, of which there is at least one.
 func Reach(dst, rows []float64, width, count int) { reachGo(dst, rows, width, count) }
+
+// Dot returns the sum of x[i]·y[i] over the length of x.
+func Dot(x, y []float64) float64 { return dotGo(x, y) }

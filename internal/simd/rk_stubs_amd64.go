@@ -27,3 +27,6 @@ func confineAVX2(dst []float64, x []float64, lo []float64, hi []float64)
 
 //go:noescape
 func reachAVX2(dst []float64, rows []float64, top int, width int)
+
+//go:noescape
+func dotAVX2(x []float64, y []float64) float64

@@ -74,6 +74,8 @@ func TestStageTwinsAgree(t *testing.T) {
 			func(dst []float64) []float64 { Reach(dst, rows, n, len(terms)); return dst },
 			func(dst []float64) []float64 { reachGo(dst, rows, n, len(terms)); return dst })
 
+		rkTwins(t, 0, func([]float64) []float64 { return []float64{Dot(x, rows)} }, func([]float64) []float64 { return []float64{dotGo(x, rows)} })
+
 		spoiled := rapid.SampledFrom([][]float64{y, e}).Draw(t, "spoiled")
 		spoiled[rapid.IntRange(0, n-1).Draw(t, "at")] = rapid.SampledFrom([]float64{1, math.NaN(), math.Inf(-1)}).Draw(t, "with")
 		lo, hi := slices.Repeat([]float64{-1}, n), slices.Repeat([]float64{2}, n)

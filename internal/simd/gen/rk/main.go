@@ -1,6 +1,6 @@
 //go:build generate
 
-// Command rk generates the AVX2 kernels of the Runge-Kutta integrator.
+// Command rk generates the AVX2 kernels of the Runge-Kutta integrator, and a dot product.
 package main
 
 import (
@@ -24,6 +24,7 @@ func main() {
 	errorNorm()
 	confine()
 	reach()
+	dot()
 	avo.Generate()
 }
 

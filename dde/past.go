@@ -240,8 +240,11 @@ func (l *timeline) confine(values []float64, first, stride int) {
 	case stride == 1:
 		simd.Confine(values[:states], values, l.min[first:], l.max[first:])
 	default:
+		low, high := l.min[first], l.max[first]
 		for k, v := range values {
-			values[k] = l.bounded(first, v)
+			if v < low || v > high {
+				values[k] = l.bounded(first, v)
+			}
 		}
 	}
 }

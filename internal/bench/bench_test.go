@@ -20,8 +20,8 @@ import (
 var (
 	scratch string
 	built   sync.Once
-	// The rows of the two tables that docs/performance.md shows.
-	comparisons, costs strings.Builder
+	// The rows of the tables that docs/performance.md shows.
+	comparisons, bounds, costs strings.Builder
 )
 
 func TestMain(m *testing.M) {
@@ -33,6 +33,9 @@ func TestMain(m *testing.M) {
 	m.Run()
 	if comparisons.Len() > 0 {
 		fmt.Print("\n| Workload | Peer | Ours (s) | Peer (s) | Ratio |\n|---|---|---|---|---|\n", comparisons.String())
+	}
+	if bounds.Len() > 0 {
+		fmt.Print("\n| Yardstick | Time (s) |\n|---|---|\n", bounds.String())
 	}
 	if costs.Len() > 0 {
 		fmt.Print("\n| Workload | One thread (s) | Two (s) | Peak memory (MB) |\n|---|---|---|---|\n", costs.String())

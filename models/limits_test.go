@@ -231,3 +231,19 @@ events:
 		t.Errorf("x, y and z are %v", got)
 	}
 }
+
+// Working out each sum anew for each flow would take 100^12 steps.
+func TestSumsOfSumsAreWorkedOutOnceAtTheStart(t *testing.T) {
+	scenario, err := models.Parse("test.yaml", []byte("flow: {rate: x, states: {x: {history: 1, derivative: route_sum(d12)}}}\n"+
+		"network: {flows: 100, rtt: 1}\nlink:\n  define:\n    d0: load\n"+numbered("    d%[2]d: flow_sum(x*d%[1]d)/flows\n", 12)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	run, err := scenario.Simulate(context.Background(), models.SimulateSettings{Until: 0.5})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if x := run.Final.Values("x")[0]; math.Abs(x-51) > 1e-9 {
+		t.Errorf("x(0.5) = %g; want 1 + 0.5·100", x)
+	}
+}

@@ -122,16 +122,16 @@ func (h *History) Initial(values []float64, v *graph.Var) {
 }
 
 func (h *History) value(v *graph.Var, i int, t float64) float64 {
+	t = min(t, 0)
 	switch {
-	case t >= 0:
-		return h.compute(v, i, 0, true)
-	case h.before[v.ID] != nil:
+	case t < 0 && h.before[v.ID] != nil:
 		return h.before[v.ID][i]
 	case v.Parts == nil:
-		return h.compute(v, i, t, false)
+		return h.compute(v, i, t, t == 0)
 	}
-	if last := h.last[v]; last[0] != t {
-		h.last[v] = [2]float64{t, h.compute(v, i, t, false)}
+	// Each flow may ask for the same sum over all flows.
+	if last, known := h.last[v]; !known || last[0] != t {
+		h.last[v] = [2]float64{t, h.compute(v, i, t, t == 0)}
 	}
 	return h.last[v][1]
 }

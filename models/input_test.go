@@ -3,6 +3,9 @@ package models_test
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -14,14 +17,18 @@ import (
 const oneLink = "model: emkc\nlinks: [{name: core, capacity: 10}]\n"
 
 var badFiles = map[string]string{
-	"":                       "the file is empty",
-	"states: [":              "not valid YAML",
-	"states:\n\tx: 1":        "test.yaml:2: not valid YAML: a tab",
-	"- 1":                    "name: value pairs",
-	"parameters: {a: 1}":     "no states",
-	"version: 2\nnovelty: 1": "format version 2",
-	"time: discreet":         `did you mean "discrete"`,
-	"states:\n  x: {history: 1, derivitive: -x}":                                         `test.yaml:2:19: unknown key "derivitive" in state x; did you mean "derivative"?`,
+	"":                             "the file is empty",
+	"states: [":                    "not valid YAML",
+	"states:\n\tx: 1":              "test.yaml:2: not valid YAML: a tab",
+	"- 1":                          "name: value pairs",
+	"parameters: {a: 1}":           "no states",
+	"version: 2\nnovelty: 1":       "format version 2",
+	"define: {y: ! x}\n" + decay:   "test.yaml:1:13: YAML takes a leading !",
+	"define:\n  y: !x x\n" + decay: "test.yaml:2:6: YAML takes a leading !",
+	"parameters: {h: 0.1, span: 3h}\n" + decay:   "write 3*h for the product, or 3 h for the unit",
+	"define: {b: 1, y: 2b}\n" + decay:            "write 2*b for the product",
+	"time: discreet":                             `did you mean "discrete"`,
+	"states:\n  x: {history: 1, derivitive: -x}": `test.yaml:2:19: unknown key "derivitive" in state x; did you mean "derivative"?`,
 	"parameters: {gain: 1}\nstates:\n  x:\n    history: 1\n    derivative: -2*gian*x":    `test.yaml:5:20: unknown name "gian"; did you mean "gain"?`,
 	"states: {x: {history: 1, derivative: sqr(x)}}":                                      `did you mean "sqrt"`,
 	"states: {x: {history: 1, derivative: exp(x, 1)}}":                                   "exp takes one argument, not 2",
@@ -86,6 +93,65 @@ func TestBadFilesNameThePlaceAndTheCause(t *testing.T) {
 		fault, ok := errors.AsType[*input.Error](err)
 		if !ok || !strings.Contains(err.Error(), want) || !strings.HasSuffix(fault.File, ".yaml") {
 			t.Errorf("%q:\n got %v\nwant %s", text, err, want)
+		}
+	}
+}
+
+func TestYAMLAsOthersWriteIt(t *testing.T) {
+	for _, text := range []string{
+		"%YAML 1.2\n---\nparameters: {a: !!float 2}\n",
+		"parameters:\n\u3000\u2003a: 2\n",
+		"parameters: {<<: [{a: 2}, {a: 3}]}\n",
+		"about: it works ! really\nparameters: {s: 1, a: 2 s}\n",
+	} {
+		run := simulate(t, parse(t, text+"states: {x: {history: a, derivative: 0}}"), models.SimulateSettings{Until: 1})
+		near(t, text, run.Final.Values("x"), 0, 2)
+	}
+}
+
+func TestFlowTablesAreReadOrRefused(t *testing.T) {
+	folder := t.TempDir()
+	for text, want := range map[string]string{
+		"rtt (ms)\n10\n0.02 s":                            "[0.01 0.02]",
+		"kappa rtt [ms]\n4 10\n4 20":                      "[0.01 0.02]",
+		"rtt ms\n10":                                      "the row has 1 cells, but the header has 2",
+		"rtt_ms\n10\n20":                                  "[0.01 0.02]",
+		"RTT / ms,stop [s]\n10,Inf\n20,5":                 "[0.01 0.02]",
+		"Unnamed: 0,rtt\n0,0.01\n1,0.02":                  "[0.01 0.02]",
+		"# flows\n# rtt,kappa\n1e-2,4\n2e-2,4":            "[0.01 0.02]",
+		"#,rtt\n1,0.01\n2,0.02":                           "[0.01 0.02]",
+		"\"rtt..ms.\" \"kappa\"\n\"1\" 10 NA\n\"2\" 20 4": "[0.01 0.02]",
+		"\"rtt\",\"kappa\"\n\"1\",0.01,\n\"2\",0.02,":     "[0.01 0.02]",
+		"rtt (ms),count\n\"10, 20\",2":                    "[0.01 0.02]",
+		"rtt (ms);count\n10,0..20,0;2":                    "[0.01 0.02]",
+		"name,rtt\n\"#1\",0.01\n#old,5\nb,0.02":           "[0.01 0.02]",
+		"rtt,note\n0.01,\"two\nlines\"\n0.02,5\" long":    "[0.01 0.02]",
+		"rtt,kappa\n1,5,2\n2,5,2":                         "f.csv:2: the row has 3 cells",
+		"name,rtt\n#1,0.01\nb,0.02":                       "f.csv:2: this row may be a flow or a comment",
+		"rtt,note\n0.01,\"open\n0.02,b":                   "f.csv:2: a quotation mark",
+		"rtt (ms)\n10 + 5*random(t)":                      "only a number can take the column's unit",
+		"rtt\n0.2-0.1":                                    "LO..HI",
+		"rtt,kappa\n1,01/02/2024":                         "column 2 is the date",
+		"rtt (ms);count\n10;1.000":                        "a number in the thousands",
+	} {
+		if err := os.WriteFile(filepath.Join(folder, "f.csv"), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		scenario, err := models.Parse(filepath.Join(folder, "s.yaml"), []byte(kellyLink+"flows: f.csv"))
+		got := fmt.Sprint(err)
+		if err == nil {
+			network, err := scenario.Network()
+			if err != nil {
+				t.Fatal(err)
+			}
+			var rtts []float64
+			for _, flow := range network.Flows {
+				rtts = append(rtts, flow.RTT)
+			}
+			got = fmt.Sprint(rtts)
+		}
+		if !strings.Contains(got, want) {
+			t.Errorf("%q:\n got %s\nwant %s", text, got, want)
 		}
 	}
 }

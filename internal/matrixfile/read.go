@@ -5,6 +5,7 @@ package matrixfile
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -32,6 +33,14 @@ var unreadable = [][2]string{
 }
 
 var codeFence = lazy.Regexp("(?m)^```\\w* *$")
+
+var latexMatrix = lazy.Regexp(`(?s)\\begin\{[bp]?matrix\}.*?\\end\{[bp]?matrix\}`)
+
+// fromLatex writes a matrix environment as MATLAB would, on the same lines.
+func fromLatex(environment string) string {
+	rows := environment[strings.IndexByte(environment, '}')+1 : strings.LastIndexByte(environment, '\\')]
+	return "[" + strings.NewReplacer("&", ",", `\\`, ";", "\n", " ...\n").Replace(rows) + "]"
+}
 
 type reader struct {
 	name  string
@@ -61,6 +70,13 @@ func (r *reader) parse(data []byte) (*mat.Dense, error) {
 	text := input.Decode(data)
 	if strings.Contains(text, "```") {
 		text = codeFence().ReplaceAllString(text, "")
+	}
+	// A console's next prompt is often copied too.
+	if last := strings.LastIndexByte(strings.TrimSpace(text), '\n'); last >= 0 && slices.Contains([]string{">", ">>", ">>>"}, strings.TrimSpace(strings.TrimSpace(text)[last:])) {
+		text = strings.TrimRight(text, "> \t\n")
+	}
+	if strings.Contains(text, `matrix}`) {
+		text = latexMatrix().ReplaceAllStringFunc(text, fromLatex)
 	}
 	head := strings.TrimSpace(text)
 	head = head[:min(len(head), 1<<14)]

@@ -48,6 +48,11 @@ var spellings = map[string]string{
 	"R write.csv":        "\"\",\"V1\",\"V2\"\n\"1\",0.5,0.25\n\"2\",-1.5,4\n",
 	"R write.table":      "\"V1\" \"V2\"\n\"1\" 0.5 0.25\n\"2\" -1.5 4\n",
 	"R print":            "> A\n     [,1]\n[1,]  0.5\n[2,] -1.5\n     [,2]\n[1,] 0.25\n[2,] 4.00\n",
+	"R print, named":     "     a\nx  0.5\ny -1.5\n     b\nx 0.25\ny 4.00\n> ",
+	"R data frame":       "    V1\n1  0.5\n2 -1.5\n    V2\n1 0.25\n2 4.00\n",
+	"MATLAB, prompts":    ">> A\n\nA =\n\n 0.5000 0.2500\n -1.5000 4.0000\n\n>> ",
+	"LaTeX":              "A = \\begin{bmatrix}\n0.5 &\n 0.25 \\\\\n-1.5 & 4\n\\end{bmatrix}\n",
+	"a power in a title": "Gains at C = 2×10^3\n0.5,0.25\n-1.5,4",
 	"R dput":             "structure(c(0.5, -1.5, 0.25, \n4), dim = c(2L, 2L))\n",
 	"R matrix":           "A <- matrix(c(0.5, 0.25, -1.5, 4), nrow = 2, byrow = TRUE)",
 	"MATLAB":             "% gains\nA = [0.5, ... more\n 0.25 % first\n -1.5 4;\n];\n",
@@ -92,7 +97,11 @@ func TestSpecialLayouts(t *testing.T) {
 }
 
 var refusals = map[string]string{
-	"":                              "no matrix",
+	"":                         "no matrix",
+	"10³ ×\n1 2\n3 4":          "seems to scale",
+	"1.0e+03*\n1 2\n3 4":       "seems to scale",
+	"Gains (×10^-3)\n1,2\n3,4": "seems to scale",
+	"2\\begin{pmatrix}1 & 2 \\\\ 3 & 4\\end{pmatrix}": "row 1",
 	"1,2\n3\n":                      "f:2: row 2 has 1 value, but row 1 has 2",
 	"1\n2,3\n":                      "f:1: row 1 has 1 value",
 	"1,2\n3,4\n5,6\n":               "f:3: the matrix is not square: it has 3 rows and 2 columns, so row 3",

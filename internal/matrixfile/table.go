@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/internal/table"
 )
 
@@ -62,7 +63,11 @@ func (r *reader) table(text string) (*mat.Dense, error) {
 	var header []string
 	for ; len(s.rows) > 1 && s.heading(s.rows[0].Cells, s.rows[len(s.rows)-1].Cells); s.rows = s.rows[1:] {
 		header = s.rows[0].Cells
+		if title := strings.Join(header, " "); scaleTitle().MatchString(title) {
+			return nil, r.errorf(s.rows[0].Line, "%.40q seems to scale the entries; multiply them out, or remove it", title)
+		}
 	}
+	header = append(header, s.joinBlocks()...)
 	for !slices.ContainsFunc(s.rows, func(row table.Row) bool { return row.Cells[0] != "" }) {
 		s.dropColumn() // the matrix does not start in column A
 		header = header[min(len(header), 1):]
@@ -82,6 +87,37 @@ func (r *reader) table(text string) (*mat.Dense, error) {
 		r.notes = append(r.notes, "the first column counts the rows, and was taken as their labels")
 	}
 	return r.fill(s.rows, t.Number)
+}
+
+const powerOfTen = `10(?:\^[-−{(]*\d+[})]?|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)`
+
+// scaleTitle finds a power of ten above the rows, as in "Gains (×10⁻³)".
+var scaleTitle = lazy.Regexp(`(?:^|[(\[]|(?:^|[^\d ]) *[×*] *|\bx *)` + powerOfTen + ` *[×*)\]]? *$|^\d[\d.]*[eE][-+]?\d+ ?[×*]$`)
+
+// joinBlocks undoes R's printing of a wide table in blocks of columns, each with the rows' labels
+// and under its own headings. It returns those of the later blocks.
+func (s *sheet) joinBlocks() (header []string) {
+	isHeader := func(row table.Row) bool {
+		return !slices.ContainsFunc(row.Cells, func(cell string) bool { return !s.text(cell) })
+	}
+	n := slices.IndexFunc(s.rows, isHeader)
+	if n < 2 || (len(s.rows)+1)%(n+1) != 0 {
+		return nil
+	}
+	blocks := slices.Collect(slices.Chunk(s.rows[n:], n+1))
+	if !s.labels(s.rows[:n]) || slices.ContainsFunc(blocks, func(block []table.Row) bool {
+		return !isHeader(block[0]) || !slices.Equal(firstColumn(block[1:]), firstColumn(s.rows[:n]))
+	}) {
+		return nil
+	}
+	for _, block := range blocks {
+		header = append(header, block[0].Cells...)
+		for i, row := range block[1:] {
+			s.rows[i].Cells = append(s.rows[i].Cells, row.Cells[1:]...)
+		}
+	}
+	s.rows = s.rows[:n]
+	return header
 }
 
 func (s *sheet) text(cell string) bool {

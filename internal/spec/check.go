@@ -1,9 +1,11 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
@@ -15,7 +17,7 @@ func (m *Model) check() error {
 	// Seeking a near spelling reads every name, so only the first fault is put into words.
 	for _, p := range m.Parameters {
 		if first == nil {
-			first = m.checkParameter(p.Formula)
+			first = cmp.Or(m.checkParameter(p.Formula), m.checkUnit(p.Formula))
 		}
 	}
 	for i, section := range m.Sections {
@@ -28,7 +30,7 @@ func (m *Model) check() error {
 		}
 		for _, formula := range section.formulas() {
 			if section.Terms += formula.terms(); first == nil {
-				first = m.Check(formula, level)
+				first = cmp.Or(m.Check(formula, level), m.checkUnit(formula))
 			}
 		}
 		for _, state := range section.States {
@@ -45,6 +47,19 @@ func (m *Model) check() error {
 		}
 	}
 	return first
+}
+
+// checkUnit refuses 2b, which is two bits, in a model that has a b of its own.
+func (m *Model) checkUnit(f *Formula) error {
+	if f == nil || f.Value.Unit.Symbol == "" {
+		return nil
+	}
+	symbol := f.Value.Unit.Symbol
+	number := strings.TrimSuffix(f.Text, symbol)
+	if role := m.symbols[symbol].Role; role == 0 || role > IsDefinition || strings.HasSuffix(number, " ") {
+		return nil
+	}
+	return f.Place.Errorf("in %s, %s could be a unit or this model's %[2]s; write %[3]s*%[2]s for the product, or %[3]s %[2]s for the unit", f.Text, symbol, number)
 }
 
 func (s *Section) formulas() []*Formula {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v3"
 
@@ -39,7 +40,17 @@ func parseDocument(file, text string) (*yaml.Node, error) {
 	}
 	var document, second yaml.Node
 	// Text pasted from a page or a paper brings spaces that YAML does not know as such.
-	decoder := yaml.NewDecoder(strings.NewReader(strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ").Replace(text)))
+	text = strings.Map(func(r rune) rune {
+		if r > unicode.MaxASCII && unicode.Is(unicode.Zs, r) {
+			return ' '
+		}
+		return r
+	}, text)
+	// The decoder refuses this directive, though nothing that it changes matters here.
+	if at := strings.Index(text, "%YAML 1.2"); at == 0 || at > 0 && text[at-1] == '\n' {
+		text = strings.Replace(text, "%YAML 1.2", "%YAML 1.1", 1)
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(text))
 	err := decoder.Decode(&document)
 	if errors.Is(err, io.EOF) {
 		return nil, input.Place{File: file}.Errorf("the file is empty")
@@ -61,7 +72,39 @@ func parseDocument(file, text string) (*yaml.Node, error) {
 	if expandedSize(&document, map[*yaml.Node]int{}) > maxAliasedNodes+len(text) {
 		return nil, input.Place{File: file}.Errorf("its YAML aliases expand to more than %d values", maxAliasedNodes)
 	}
+	if node := firstTagged(&document, exclamationMarks(text)); node != nil {
+		return nil, input.Place{File: file, Line: node.Line, Column: node.Column}.Errorf("YAML takes a leading ! for a tag, and would drop it; write not, or put the value in quotes")
+	}
 	return document.Content[0], nil
+}
+
+// exclamationMarks gives the line and column of each ! that starts a word.
+func exclamationMarks(text string) map[[2]int]bool {
+	const mostMarks = 100_000
+	marks, line, column, before := map[[2]int]bool{}, 1, 0, ' '
+	for _, r := range text {
+		if column++; r == '\n' {
+			line, column = line+1, 0
+		} else if r == '!' && strings.ContainsRune(" \t\n[{,", before) && len(marks) < mostMarks {
+			marks[[2]int{line, column}] = true
+		}
+		before = r
+	}
+	return marks
+}
+
+// firstTagged finds a value such as "! done", of whose tag the decoder leaves no trace. YAML's own tags, as !!float, pass.
+func firstTagged(node *yaml.Node, marks map[[2]int]bool) *yaml.Node {
+	standard := node.Style&yaml.TaggedStyle != 0 && strings.HasPrefix(node.Tag, "!!")
+	if node.Kind == yaml.ScalarNode && !standard && marks[[2]int{node.Line, node.Column}] {
+		return node
+	}
+	for _, child := range node.Content {
+		if tagged := firstTagged(child, marks); tagged != nil {
+			return tagged
+		}
+	}
+	return nil
 }
 
 func expandedSize(node *yaml.Node, anchored map[*yaml.Node]int) int {

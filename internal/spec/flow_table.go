@@ -1,23 +1,18 @@
 package spec
 
 import (
-	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/fluidctl/fluidctl/internal/expr"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/lazy"
 	"github.com/fluidctl/fluidctl/internal/table"
-	"github.com/fluidctl/fluidctl/internal/units"
 )
 
 const maxTableCells = 20_000_000
-
-// column is a heading of a flow table: a flow's key, a parameter, or "history NAME",
-// perhaps with a unit as in "RTT (ms)".
-type column struct{ key, name, unit string }
 
 // flowTable reads flows from a CSV or TSV file.
 func (r *scenarioReader) flowTable(node *yaml.Node) {
@@ -27,19 +22,15 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 		r.fail(node, "flows must be a list or a CSV file: %v", err)
 		return
 	}
-	sheet, err := table.Split(path, input.Decode(data), maxTableCells)
-	if r.keep(err); r.err != nil {
-		return
-	}
 	r.spellings = map[Role]map[string]string{}
-	// Whatever stands above the row that names the round trip is a title.
-	top := slices.IndexFunc(sheet.Rows, func(row table.Row) bool {
-		return slices.ContainsFunc(row.Cells, func(cell string) bool { return r.column(cell).key == "rtt" })
-	})
-	if top < 0 {
-		r.keep(input.Place{File: path}.Errorf("no row heads a column rtt; a table of flows needs one, and may have %s and parameters", strings.Join(flowKeys[:8], ", ")))
+	sheet, top := r.findHeader(path, input.Decode(data))
+	if r.err != nil {
 		return
 	}
+	if sheet.Delimiter == ' ' {
+		rejoinUnits(&sheet.Rows[top])
+	}
+	dropRowNames(sheet.Rows[top], sheet.Rows[top+1:])
 	var columns []column
 	headed := map[column]bool{}
 	for _, cell := range sheet.Rows[top].Cells {
@@ -64,48 +55,78 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 	}
 }
 
-func (r *scenarioReader) column(heading string) column {
-	var c column
-	if open := strings.IndexAny(heading, "(["); open > 0 {
-		heading, c.unit = heading[:open], strings.Trim(heading[open:], "()[] ")
-	}
-	heading = strings.Join(strings.Fields(heading), " ")
-	role := IsParameter
-	switch lower := strings.ToLower(heading); {
-	case lower == "":
-		return c
-	case slices.Contains([]string{"about", "comment", "description", "note", "remark"}, strings.TrimSuffix(lower, "s")):
-		return column{key: "about", name: lower}
-	case slices.Contains(flowKeys, lower):
-		c.key = lower
-		return c
-	case strings.HasPrefix(lower, "history "), strings.HasPrefix(lower, "history_"):
-		c.key, c.name, role = "history", heading[len("history "):], IsState
-	default:
-		c.key, c.name = "parameters", heading
-	}
-	c.name = r.spelling(c.name, role)
-	return c
-}
+var (
+	commentedHeader = lazy.Regexp(`(?im)^[#%].*\brtt`)
+	numberedName    = lazy.Regexp(`^#\d+ *[,;\t]`)
+)
 
-// spelling undoes a spreadsheet's capitals. The exact spelling wins where two names differ only so.
-func (r *scenarioReader) spelling(heading string, role Role) string {
-	model := r.scenario.Model
-	if model.symbols[expr.CanonicalName(heading)].Role == role {
-		return heading
+// findHeader returns the table and the row that names the round trip. Whatever stands above that is a title.
+func (r *scenarioReader) findHeader(path, text string) (sheet *table.Table, top int) {
+	find := func() {
+		var err error
+		if sheet, err = table.Split(path, text, maxTableCells); err != nil {
+			r.keep(err)
+			return
+		}
+		top = slices.IndexFunc(sheet.Rows, func(row table.Row) bool {
+			return slices.ContainsFunc(row.Cells, func(cell string) bool { return r.column(cell).key == "rtt" })
+		})
 	}
-	if r.spellings[role] == nil {
-		r.spellings[role] = map[string]string{}
-		for _, name := range slices.Backward(model.Names(role)) {
-			r.spellings[role][strings.ToLower(name)] = name
+	// NumPy writes the header as a comment, and people head a column of numbers with #.
+	if find(); top < 0 {
+		if all := commentedHeader().FindAllStringIndex(text, 100); all != nil {
+			at := all[len(all)-1][0]
+			text = text[:at] + text[at+1:]
+			find()
 		}
 	}
-	return cmp.Or(r.spellings[role][strings.ToLower(heading)], heading)
+	if top < 0 {
+		r.keep(input.Place{File: path}.Errorf("no row heads a column rtt; a table of flows needs one, and may have %s and parameters", strings.Join(flowKeys[:8], ", ")))
+	}
+	if r.err == nil && slices.Contains([]string{"name", "about", ""}, r.column(sheet.Rows[top].Cells[0]).key) {
+		line := 0
+		for content := range strings.Lines(text) {
+			if line++; line > sheet.Rows[top].Line && content[0] == '#' && numberedName().MatchString(content) {
+				r.keep(input.Place{File: path, Line: line}.Errorf("this row may be a flow or a comment; put its first cell in quotes, or a space after the #"))
+			}
+		}
+	}
+	return sheet, top
+}
+
+// rejoinUnits mends headings such as "rtt (ms)" where spaces separate the cells.
+func rejoinUnits(header *table.Row) {
+	var cells []string
+	for _, cell := range header.Cells {
+		if last := len(cells) - 1; last >= 0 && strings.IndexAny(cell, "([") == 0 {
+			cells[last] += " " + cell
+		} else {
+			cells = append(cells, cell)
+		}
+	}
+	header.Cells, header.Width = cells, len(cells)
+}
+
+// dropRowNames removes the quoted numbers that R's write.table puts before each row, with no heading above them.
+func dropRowNames(header table.Row, rows []table.Row) {
+	for _, row := range rows {
+		if _, err := strconv.Atoi(row.Cells[0]); err != nil || !row.Quoted || row.Width != header.Width+1 {
+			return
+		}
+	}
+	for i := range rows {
+		rows[i].Cells = rows[i].Cells[1:]
+	}
 }
 
 // rowKeys dresses a row as the YAML that says the same, so one reader checks both.
 func rowKeys(sheet *table.Table, columns []column, row table.Row, place input.Place) (map[string]*yaml.Node, error) {
-	if len(row.Cells) > len(columns) {
+	spaced := sheet.Delimiter == ' '
+	if spaced && len(columns) == 1 {
+		row.Cells = []string{strings.Join(row.Cells, " ")}
+	}
+	// Between spaces, nothing shows which cell of a short row is missing.
+	if len(row.Cells) > len(columns) || spaced && row.Width < len(columns) && columns[row.Width].key != "about" {
 		return nil, place.Errorf("the row has %d cells, but the header has %d", len(row.Cells), len(columns))
 	}
 	scalar := func(text string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: text, Line: row.Line} }
@@ -120,7 +141,7 @@ func rowKeys(sheet *table.Table, columns []column, row table.Row, place input.Pl
 	}
 	for i, cell := range row.Cells {
 		c := columns[i]
-		var parts []string
+		separator := ".."
 		switch {
 		case cell == "" || c.key == "about" || c.key == "" && i == 0: // R and pandas number their rows in a first column with no heading
 			continue
@@ -132,18 +153,21 @@ func rowKeys(sheet *table.Table, columns []column, row table.Row, place input.Pl
 		case c.key == "route":
 			add(c.key, yaml.SequenceNode, strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(" \u00a0,;>|[]", r) })...)
 			continue
+		case cell == "NA": // R's empty cell
+			continue
 		case c.key == "forward":
-			parts = strings.Split(cell, "|")
-		default:
-			parts = strings.Split(cell, "..")
+			separator = "|"
+		case c.key == "rtt" && isList(sheet, cell):
+			separator = ","
 		}
+		parts := strings.Split(cell, separator)
 		for k, part := range parts {
 			var err error
 			if parts[k], err = c.quantity(sheet, strings.TrimSpace(part)); err != nil {
-				return nil, place.Errorf("%q %v", cell, err)
+				return nil, place.Errorf("column %d %v", i+1, err)
 			}
 		}
-		switch text := strings.Join(parts, ".."); {
+		switch text := strings.Join(parts, separator); {
 		case c.key == "forward":
 			add(c.key, yaml.SequenceNode, parts...)
 		case c.name != "":
@@ -155,11 +179,8 @@ func rowKeys(sheet *table.Table, columns []column, row table.Row, place input.Pl
 	return keys, nil
 }
 
-// quantity gives a cell a decimal point, and the column's unit unless it has its own.
-func (c column) quantity(sheet *table.Table, text string) (string, error) {
-	text, err := sheet.Plain(text)
-	if value, bad := units.Parse(text); c.unit != "" && bad == nil && value.Unit.Kind == units.Any {
-		text += " " + c.unit
-	}
-	return text, err
+// isList tells round trips with commas between them from one number with commas in it.
+func isList(sheet *table.Table, cell string) bool {
+	plain, _ := sheet.Plain(cell)
+	return strings.Contains(plain, ",") && !strings.Contains(plain, "(") && !strings.Contains(plain, "..")
 }

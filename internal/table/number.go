@@ -65,7 +65,7 @@ func (t *Table) Plain(cell string) (string, error) {
 	switch {
 	case eitherWay().MatchString(number) && mark == ',' && t.decimal == '.':
 		mark = 0
-	case eitherWay().MatchString(number) && (mark == '.' && t.decimal == ',' || mark == ',' && t.decimal == 0 && t.Delimiter != ';'):
+	case eitherWay().MatchString(number) && (mark == '.' && t.decimal == ',' || t.decimal == 0 && (mark == '.') == (t.Delimiter == ';')):
 		return "", fmt.Errorf("is %q, which could be a decimal or a number in the thousands; save the file with decimal points and no grouping", cell)
 	case !grouped().MatchString(number) && strings.Count(number, ",")+strings.Count(number, ".") > 1:
 		return cell, nil

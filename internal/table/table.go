@@ -25,6 +25,9 @@ type Table struct {
 type Row struct {
 	Line  int // from 1
 	Cells []string
+	// Width counts the dropped cells too. Quoted tells whether the first is in quotes.
+	Width  int
+	Quoted bool
 }
 
 var (
@@ -53,10 +56,10 @@ func Split(name, text string, mostCells int) (*Table, error) {
 	if strings.Count(text, string(t.Delimiter)) > mostCells {
 		return nil, tooMany
 	}
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = t.Delimiter, -1, t.Delimiter != '\t'
+	reader := t.reader(text)
 	reader.LazyQuotes = true
 	for count := 0; ; {
+		start := reader.InputOffset()
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			break
@@ -66,18 +69,34 @@ func Split(name, text string, mostCells int) (*Table, error) {
 		if count += len(cells); count > mostCells {
 			return nil, tooMany
 		}
+		line, _ := reader.FieldPos(0)
+		raw, width := strings.TrimFunc(text[start:reader.InputOffset()], blank), len(cells)
+		if strings.Contains(raw, "\n") && !t.wellQuoted(raw) {
+			return nil, input.Place{File: name, Line: line}.Errorf("a quotation mark in this row is not closed, and takes in the rows below")
+		}
 		for i, cell := range cells {
 			cells[i] = strings.TrimFunc(cell, blank)
 		}
 		for len(cells) > 0 && cells[len(cells)-1] == "" {
 			cells = cells[:len(cells)-1]
 		}
-		if line, _ := reader.FieldPos(0); len(cells) > 0 {
-			t.Rows = append(t.Rows, Row{line, cells})
+		if len(cells) > 0 {
+			t.Rows = append(t.Rows, Row{line, cells, width, strings.HasPrefix(raw, `"`)})
 		}
 	}
 	t.decimal = t.guessDecimal()
 	return t, nil
+}
+
+func (t *Table) reader(text string) *csv.Reader {
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = t.Delimiter, -1, t.Delimiter != '\t'
+	return reader
+}
+
+func (t *Table) wellQuoted(record string) bool {
+	_, err := t.reader(record).Read()
+	return err == nil
 }
 
 // blank includes the invisible characters that come with pasted text, and DOS's end-of-file mark.

@@ -20,7 +20,10 @@ func TestSplit(t *testing.T) {
 		if last := table.Rows[len(table.Rows)-1].Cells; len(last) == 2 {
 			last[1], _ = table.Plain(last[1])
 		}
-		if want := []Row{{3, []string{"route", "rtt"}}, {5, []string{"a b", "0.5 ms"}}}; !reflect.DeepEqual(table.Rows[1:], want) {
+		for i, row := range table.Rows {
+			table.Rows[i] = Row{Line: row.Line, Cells: row.Cells}
+		}
+		if want := []Row{{Line: 3, Cells: []string{"route", "rtt"}}, {Line: 5, Cells: []string{"a b", "0.5 ms"}}}; !reflect.DeepEqual(table.Rows[1:], want) {
 			t.Errorf("%q: got %v", text, table.Rows)
 		}
 	}

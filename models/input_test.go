@@ -99,6 +99,7 @@ func TestBadFilesNameThePlaceAndTheCause(t *testing.T) {
 
 func TestYAMLAsOthersWriteIt(t *testing.T) {
 	for _, text := range []string{
+		"```yaml\nparameters: {a: 2}\n```\n",
 		"%YAML 1.2\n---\nparameters: {a: !!float 2}\n",
 		"parameters:\n\u3000\u2003a: 2\n",
 		"parameters: {<<: [{a: 2}, {a: 3}]}\n",
@@ -115,6 +116,9 @@ func TestFlowTablesAreReadOrRefused(t *testing.T) {
 		"rtt (ms)\n10\n0.02 s":                            "[0.01 0.02]",
 		"kappa rtt [ms]\n4 10\n4 20":                      "[0.01 0.02]",
 		"rtt ms\n10":                                      "the row has 1 cells, but the header has 2",
+		"```csv\nrtt\n0.01\n0.02\n```":                    "[0.01 0.02]",
+		strings.Repeat("1\n", 2_000_001):                  "limit of 2000000 lines",
+		"rtt,count\n1,6e6\n1,6e6\nnever read":             "f.csv:3: there are more flows than the limit",
 		"rtt_ms\n10\n20":                                  "[0.01 0.02]",
 		"RTT / ms,stop [s]\n10,Inf\n20,5":                 "[0.01 0.02]",
 		"Unnamed: 0,rtt\n0,0.01\n1,0.02":                  "[0.01 0.02]",
@@ -151,7 +155,7 @@ func TestFlowTablesAreReadOrRefused(t *testing.T) {
 			got = fmt.Sprint(rtts)
 		}
 		if !strings.Contains(got, want) {
-			t.Errorf("%q:\n got %s\nwant %s", text, got, want)
+			t.Errorf("%.80q:\n got %s\nwant %s", text, got, want)
 		}
 	}
 }

@@ -74,6 +74,8 @@ func TestLimitsRefuseBeforeTheMemoryIsTaken(t *testing.T) {
 		{"define: {y: " + strings.Repeat("(", 1e3) + "}\n" + decay, "nested more than 200"},
 		{"states: " + strings.Repeat("[", 1e5), "depth"},
 		{"states: [" + strings.Repeat("1,", 11e6) + "]", "lines and values"},
+		{"states:\n" + strings.Repeat(strings.Repeat("- ", 5000)+"1\n", 2100), "lines and values"},
+		{"states:\n" + strings.Repeat("- "+strings.Repeat("[", 5000)+strings.Repeat("]", 5000)+"\n", 2100), "lines and values"},
 		{"a0: &a0 [1, 1]\n" + numbered("a%[2]d: &a%[2]d [*a%[1]d, *a%[1]d]\n", 60), "aliases expand"},
 		{"define:\n  y: &y " + strings.Repeat("1+", 5e4) + "1\n" + numbered("  y%[2]d: *y\n", 1e4) + decay, "aliases expand"},
 		{kellyLink + "flows: [{rtt: 1, count: 6e6}, {rtt: 1, count: 6e6}]", "limit of 10000000"},

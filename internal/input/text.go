@@ -12,6 +12,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
 // MaxFileSize is the largest file that is read.
@@ -32,14 +34,20 @@ func ReadFile(path string) ([]byte, error) {
 
 // ReadAll is ReadFile for a stream; name stands for it in messages.
 func ReadAll(name string, r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxFileSize+1))
-	if err != nil {
-		return nil, unreadable(name, err)
+	// The pieces are joined only once they are known to fit, so an endless stream takes no more than the limit.
+	var pieces [][]byte
+	for total := 0; total <= MaxFileSize; {
+		piece := make([]byte, min(max(total, 4<<10), 4<<20))
+		size, err := io.ReadFull(r, piece)
+		pieces, total = append(pieces, piece[:size]), total+size
+		ended := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+		if ended && total <= MaxFileSize {
+			return bytes.Join(pieces, nil), nil
+		} else if err != nil && !ended {
+			return nil, unreadable(name, err)
+		}
 	}
-	if len(data) > MaxFileSize {
-		return nil, tooLarge(name)
-	}
-	return data, nil
+	return nil, tooLarge(name)
 }
 
 func tooLarge(name string) error {
@@ -51,6 +59,16 @@ func unreadable(name string, err error) error {
 		err = pathError.Err
 	}
 	return Place{File: name}.Errorf("%v", err)
+}
+
+var fence = lazy.Regexp("(?m)^```\\w* *$")
+
+// WithoutFence blanks the lines that Markdown puts around pasted code.
+func WithoutFence(text string) string {
+	if !strings.Contains(text, "```") {
+		return text
+	}
+	return fence().ReplaceAllString(text, "")
 }
 
 // Decode turns a file's bytes into text with "\n" line ends. It reads UTF-8 and

@@ -25,7 +25,7 @@ var (
 	literalClosing = lazy.Regexp(`^(?:[\s;,)]|dtype=[\w.'"]+|shape=\([\d, ]*\)|[#%][^\n]*)*`)
 	numpyScalar    = lazy.Regexp(`(?:np|numpy)\.(?:float|int)\d*\(([^()\n]*)\)`)
 	tupleStart     = lazy.Regexp(`^\([^()]*,`)
-	remark         = lazy.Regexp(`(?m)[ \t]+(?:# |% )[^\n]*$|^\[\d+ rows x \d+ columns\]$`)
+	pandasSize     = lazy.Regexp(`^\[\d+ rows x \d+ columns\]$`)
 
 	rCall   = lazy.Regexp(`^` + comments + assignment + `(?:structure|matrix)\(\s*c\(`)
 	rLayout = lazy.Regexp(`^\)\s*,\s*(?:(?:dim|\.Dim)\s*=\s*c\(\s*(\d+)L?\s*,\s*(\d+)L?\s*\)(?s:.*)|(?:nrow\s*=\s*|ncol\s*=\s*)?(\d+)\s*(?:,\s*(?:nrow\s*=\s*|ncol\s*=\s*)?(\d+)\s*)?(?:,\s*byrow\s*=\s*(T|TRUE|F|FALSE)\s*)?)\)\s*$`)
@@ -36,7 +36,20 @@ func withoutRemarks(text string) string {
 	if !strings.Contains(text, " #") && !strings.Contains(text, " %") && !strings.Contains(text, "columns]") {
 		return text
 	}
-	return remark().ReplaceAllString(text, "")
+	var kept strings.Builder
+	kept.Grow(len(text) + 1)
+	for line := range strings.SplitSeq(text, "\n") {
+		for _, mark := range []string{" # ", "\t# ", " % ", "\t% "} {
+			if before, _, found := strings.Cut(line, mark); found {
+				line = strings.TrimRight(before, " \t")
+			}
+		}
+		if !strings.HasSuffix(line, "columns]") || !pandasSize().MatchString(line) {
+			kept.WriteString(line)
+		}
+		kept.WriteByte('\n')
+	}
+	return kept.String()
 }
 
 // literal reads rows in brackets: [1 2; 3 4], or [[1, 2], [3, 4]].

@@ -32,8 +32,6 @@ var unreadable = [][2]string{
 	{"\x1f\x8b", "compressed; unpack it first, or if it is R data, export it with write.csv"},
 }
 
-var codeFence = lazy.Regexp("(?m)^```\\w* *$")
-
 var latexMatrix = lazy.Regexp(`(?s)\\begin\{[bp]?matrix\}.*?\\end\{[bp]?matrix\}`)
 
 // fromLatex writes a matrix environment as MATLAB would, on the same lines.
@@ -67,10 +65,7 @@ func (r *reader) parse(data []byte) (*mat.Dense, error) {
 			return nil, r.errorf(0, "this is %s", format[1])
 		}
 	}
-	text := input.Decode(data)
-	if strings.Contains(text, "```") {
-		text = codeFence().ReplaceAllString(text, "")
-	}
+	text := input.WithoutFence(input.Decode(data))
 	// A console's next prompt is often copied too.
 	if last := strings.LastIndexByte(strings.TrimSpace(text), '\n'); last >= 0 && slices.Contains([]string{">", ">>", ">>>"}, strings.TrimSpace(strings.TrimSpace(text)[last:])) {
 		text = strings.TrimRight(text, "> \t\n")

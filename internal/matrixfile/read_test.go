@@ -85,6 +85,7 @@ func TestSpellings(t *testing.T) {
 }
 
 func TestSpecialLayouts(t *testing.T) {
+	wantMatrix(t, "uneven blocks", "  a b\nx 1 2\ny 3 4\nz 5 6\n  c\nx 7\ny 8\nz 9", 1, 2, 7, 3, 4, 8, 5, 6, 9)
 	wantMatrix(t, "scalar", "-3", -3)
 	wantMatrix(t, "looks like labels", "0,1\n1,0.5", 0, 1, 1, 0.5)
 	wantMatrix(t, "grouped", "\"1,234\",0.5\n\"1,234,567.5\",1", 1234, 0.5, 1234567.5, 1)

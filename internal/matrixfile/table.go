@@ -60,6 +60,7 @@ func (r *reader) table(text string) (*mat.Dense, error) {
 	if len(s.rows) == 0 {
 		return r.fill(nil, nil)
 	}
+	s.joinBlocks()
 	var header []string
 	for ; len(s.rows) > 1 && s.heading(s.rows[0].Cells, s.rows[len(s.rows)-1].Cells); s.rows = s.rows[1:] {
 		header = s.rows[0].Cells
@@ -67,7 +68,6 @@ func (r *reader) table(text string) (*mat.Dense, error) {
 			return nil, r.errorf(s.rows[0].Line, "%.40q seems to scale the entries; multiply them out, or remove it", title)
 		}
 	}
-	header = append(header, s.joinBlocks()...)
 	for !slices.ContainsFunc(s.rows, func(row table.Row) bool { return row.Cells[0] != "" }) {
 		s.dropColumn() // the matrix does not start in column A
 		header = header[min(len(header), 1):]
@@ -94,30 +94,28 @@ const powerOfTen = `10(?:\^[-−{(]*\d+[})]?|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)`
 // scaleTitle finds a power of ten above the rows, as in "Gains (×10⁻³)".
 var scaleTitle = lazy.Regexp(`(?:^|[(\[]|(?:^|[^\d ]) *[×*] *|\bx *)` + powerOfTen + ` *[×*)\]]? *$|^\d[\d.]*[eE][-+]?\d+ ?[×*]$`)
 
-// joinBlocks undoes R's printing of a wide table in blocks of columns, each with the rows' labels
-// and under its own headings. It returns those of the later blocks.
-func (s *sheet) joinBlocks() (header []string) {
+// joinBlocks undoes R's printing of a wide table in blocks of columns, each under its own headings and with the rows' labels.
+func (s *sheet) joinBlocks() {
 	isHeader := func(row table.Row) bool {
 		return !slices.ContainsFunc(row.Cells, func(cell string) bool { return !s.text(cell) })
 	}
-	n := slices.IndexFunc(s.rows, isHeader)
-	if n < 2 || (len(s.rows)+1)%(n+1) != 0 {
-		return nil
+	last := len(s.rows) - 1
+	for last >= 0 && !isHeader(s.rows[last]) {
+		last--
 	}
-	blocks := slices.Collect(slices.Chunk(s.rows[n:], n+1))
-	if !s.labels(s.rows[:n]) || slices.ContainsFunc(blocks, func(block []table.Row) bool {
-		return !isHeader(block[0]) || !slices.Equal(firstColumn(block[1:]), firstColumn(s.rows[:n]))
-	}) {
-		return nil
+	labels := firstColumn(s.rows[last+1:])
+	height, first := len(labels)+1, last
+	for len(labels) > 1 && first >= height && isHeader(s.rows[first-height]) && slices.Equal(firstColumn(s.rows[first-height+1:first]), labels) {
+		first -= height
 	}
-	for _, block := range blocks {
-		header = append(header, block[0].Cells...)
-		for i, row := range block[1:] {
-			s.rows[i].Cells = append(s.rows[i].Cells, row.Cells[1:]...)
-		}
+	if first == last || !s.labels(s.rows[last+1:]) {
+		return
 	}
-	s.rows = s.rows[:n]
-	return header
+	for k, row := range s.rows[first+height:] {
+		joined := &s.rows[first+k%height]
+		joined.Cells = append(joined.Cells, row.Cells[min(k%height, 1):]...)
+	}
+	s.rows = s.rows[:first+height]
 }
 
 func (s *sheet) text(cell string) bool {

@@ -35,7 +35,11 @@ type reader struct {
 var yamlLine = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 
 func parseDocument(file, text string) (*yaml.Node, error) {
-	if strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "\n") > maxSeparators {
+	separators := 0
+	for _, separator := range []string{",", ":", "\n", "[", "{", "- ", "? "} {
+		separators += strings.Count(text, separator)
+	}
+	if separators > maxSeparators {
 		return nil, input.Place{File: file}.Errorf("the file has more than the limit of %d lines and values; give many flows by `count` or in a CSV file", maxSeparators)
 	}
 	var document, second yaml.Node
@@ -45,7 +49,7 @@ func parseDocument(file, text string) (*yaml.Node, error) {
 			return ' '
 		}
 		return r
-	}, text)
+	}, input.WithoutFence(text))
 	// The decoder refuses this directive, though nothing that it changes matters here.
 	if at := strings.Index(text, "%YAML 1.2"); at == 0 || at > 0 && text[at-1] == '\n' {
 		text = strings.Replace(text, "%YAML 1.2", "%YAML 1.1", 1)

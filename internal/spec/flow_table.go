@@ -12,7 +12,8 @@ import (
 	"github.com/fluidctl/fluidctl/internal/table"
 )
 
-const maxTableCells = 20_000_000
+// A row takes about a kilobyte once it is read.
+const maxTableLines, maxTableCells = 2_000_000, 20_000_000
 
 // flowTable reads flows from a CSV or TSV file.
 func (r *scenarioReader) flowTable(node *yaml.Node) {
@@ -23,7 +24,7 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 		return
 	}
 	r.spellings = map[Role]map[string]string{}
-	sheet, top := r.findHeader(path, input.Decode(data))
+	sheet, top := r.findHeader(path, input.WithoutFence(input.Decode(data)))
 	if r.err != nil {
 		return
 	}
@@ -41,6 +42,7 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 		}
 		columns, headed[subject] = append(columns, heading), true
 	}
+	total := 0
 	for _, row := range sheet.Rows[top+1:] {
 		keys, err := rowKeys(sheet, columns, row, input.Place{File: path, Line: row.Line})
 		if r.keep(err); r.err != nil {
@@ -50,8 +52,11 @@ func (r *scenarioReader) flowTable(node *yaml.Node) {
 		r.model(keys["model"])
 		file := r.file
 		r.file = path
-		r.scenario.Flows = append(r.scenario.Flows, r.flowGroup(&yaml.Node{Line: row.Line}, keys))
-		r.file = file
+		group := r.flowGroup(&yaml.Node{Line: row.Line}, keys)
+		r.scenario.Flows, r.file = append(r.scenario.Flows, group), file
+		if total += group.Count; total > MaxFlows {
+			return // for the scenario's check to refuse
+		}
 	}
 }
 
@@ -62,6 +67,10 @@ var (
 
 // findHeader returns the table and the row that names the round trip. Whatever stands above that is a title.
 func (r *scenarioReader) findHeader(path, text string) (sheet *table.Table, top int) {
+	if strings.Count(text, "\n") > maxTableLines {
+		r.keep(input.Place{File: path}.Errorf("the table has more than the limit of %d lines; give flows that are alike by `count`", maxTableLines))
+		return nil, 0
+	}
 	find := func() {
 		var err error
 		if sheet, err = table.Split(path, text, maxTableCells); err != nil {

@@ -45,29 +45,29 @@ func Split(name, text string, mostCells int) (*Table, error) {
 	if hint := excelHint().FindStringSubmatch(text); hint != nil {
 		t.Delimiter, text = rune(hint[1][0]), text[len(hint[0])-1:]
 	}
-	text = withoutComments(text)
+	tooMany := input.Place{File: name}.Errorf("the table has more than the limit of %d cells", mostCells)
+	text, rows := withoutComments(text, mostCells)
+	if rows > mostCells {
+		return nil, tooMany
+	}
 	if t.Delimiter == 0 {
 		t.Delimiter = guessDelimiter(text)
 	}
-	tooMany := input.Place{File: name}.Errorf("the table has more than the limit of %d cells", mostCells)
 	if t.Delimiter == ' ' {
 		text = singleSpaced(text)
 	}
-	if strings.Count(text, string(t.Delimiter)) > mostCells {
+	if strings.Count(text, string(t.Delimiter))+rows > mostCells {
 		return nil, tooMany
 	}
 	reader := t.reader(text)
 	reader.LazyQuotes = true
-	for count := 0; ; {
+	for {
 		start := reader.InputOffset()
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, input.Place{File: name}.Errorf("%v", err)
-		}
-		if count += len(cells); count > mostCells {
-			return nil, tooMany
 		}
 		line, _ := reader.FieldPos(0)
 		raw, width := strings.TrimFunc(text[start:reader.InputOffset()], blank), len(cells)
@@ -103,15 +103,19 @@ func (t *Table) wellQuoted(record string) bool {
 func blank(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' || r == 0x1a }
 
 // withoutComments keeps the line numbers. A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
-func withoutComments(text string) string {
+// It counts the other lines, and gives up once they are too many.
+func withoutComments(text string, mostRows int) (_ string, rows int) {
 	var kept strings.Builder
+	kept.Grow(len(text) + 1)
 	for line := range strings.Lines(text) {
 		if start := strings.TrimLeftFunc(line, blank); start == "" || (start[0] == '#' || start[0] == '%') && !errorCell().MatchString(start) {
 			line = "\n"
+		} else if rows++; rows > mostRows {
+			break
 		}
 		kept.WriteString(line)
 	}
-	return kept.String()
+	return kept.String(), rows
 }
 
 func singleSpaced(text string) string {

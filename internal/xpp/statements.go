@@ -22,7 +22,7 @@ type statement struct {
 }
 
 var (
-	arrayRange = lazy.Regexp(`\[\s*(\d{1,9})\s*\.\.\s*(\d{1,9})\s*\]`)
+	arrayRange = lazy.Regexp(`\[\s*(\d+)\s*\.\.\s*(\d+)\s*\]`)
 	subscript  = lazy.Regexp(`^\[(?:(\d{1,9})|[jJ](?:([-+*])(\d{1,9}))?)\]$`)
 	bracketed  = lazy.Regexp(`\[[^\]]*\]`)
 	integral   = lazy.Regexp(`(?i)\bint\s*[\[{]`)
@@ -87,6 +87,9 @@ func expandArrays(lines []statement) ([]statement, error) {
 		low, high, isArray := 0, 0, false
 		if bounds := arrayRange().FindStringSubmatch(head.text); bounds != nil {
 			low, high, isArray = whole(bounds[1]), whole(bounds[2]), true
+		}
+		if high >= 1e9 {
+			return nil, head.Errorf("the range ends past the limit of 999999999")
 		}
 		if high < low {
 			return nil, head.Errorf("the range %d..%d is empty", low, high)

@@ -138,6 +138,7 @@ var refused = map[string]string{
 
 	"f(u)=f(u)\ny'=f(x)":                                "calls itself",
 	"y[0..999999999]'=1":                                "limit",
+	"%[1..2000000000]\ny[j]'=1\n%":                      "limit",
 	"y'=sum(0,1e9)of(1)":                                "limit",
 	"y'=f(f(f(f(f(f(f(x)))))))\nf(u)=u*u*u*u*u*u":       "limit",
 	"y'=" + strings.Repeat("(", 1e4):                    "nested",

@@ -3,6 +3,8 @@ package dde
 import (
 	"errors"
 	"fmt"
+
+	"github.com/fluidctl/fluidctl/internal/limits"
 )
 
 // The kinds of failure, for use with [errors.Is].
@@ -24,6 +26,8 @@ var (
 	// ErrForgotten means that a look-up needed history that was discarded and could not be
 	// recomputed.
 	ErrForgotten = errors.New("history discarded")
+	// ErrTooMuchHistory means that the history within reach of the lags would pass the limit on memory.
+	ErrTooMuchHistory = errors.New("too much history")
 )
 
 // Error describes why a run ended early.
@@ -51,4 +55,9 @@ func (e *Error) Unwrap() error { return e.Kind }
 
 func invalidf(format string, args ...any) error {
 	return &Error{Kind: ErrInvalid, Component: -1, Cause: fmt.Sprintf(format, args...)}
+}
+
+func tooMuchHistory(t, bytes float64, advice string) error {
+	cause := fmt.Sprintf("the history would take about %.3g GiB, and the limit is %d GiB", bytes/(1<<30), limits.HistoryBytes>>30)
+	return &Error{Kind: ErrTooMuchHistory, Time: t, Component: -1, Cause: cause, Advice: advice}
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fluidctl/fluidctl/internal/hugepage"
+	"github.com/fluidctl/fluidctl/internal/limits"
 )
 
 // Recurrence is a delay difference equation: it gives x(t) for t = 1, 2, … from earlier steps.
@@ -54,9 +55,6 @@ func (r *Ring) At(block, lag int) []float64 {
 	return b.values[at : at+b.size : at+b.size]
 }
 
-// maxRingBytes is the most memory that the history of a recurrence may take.
-const maxRingBytes = 16 << 30
-
 // IterateSettings control Iterate.
 type IterateSettings struct {
 	// Until is the last step.
@@ -65,7 +63,7 @@ type IterateSettings struct {
 	Observe func(ring *Ring) bool
 }
 
-// Iterate runs a recurrence from step 1 on. Unless the input is malformed, the ring is returned even with an error.
+// Iterate runs a recurrence from step 1 on. Unless the input is malformed or too large, the ring is returned even with an error.
 func Iterate(ctx context.Context, recurrence Recurrence, settings IterateSettings) (*Ring, error) {
 	until, observe := settings.Until, settings.Observe
 	ring, err := newRing(&recurrence)
@@ -105,8 +103,8 @@ func newRing(recurrence *Recurrence) (*Ring, error) {
 		}
 		bytes += 8 * float64(block.Size) * (float64(block.Depth) + 1)
 	}
-	if bytes > maxRingBytes {
-		return nil, invalidf("the history would take %.3g GiB, and the limit is %d GiB; use a longer step or fewer values", bytes/(1<<30), maxRingBytes>>30)
+	if bytes > limits.HistoryBytes {
+		return nil, tooMuchHistory(0, bytes, "use a longer step or fewer values")
 	}
 	memory := hugepage.Uncleared(int(bytes / 8))
 	ring := &Ring{blocks: make([]blockRing, len(recurrence.Blocks))}

@@ -140,6 +140,11 @@ func (s *solver) advance(ctx context.Context, settings Settings, observe func(*S
 		if err := s.checkProgress(s.stats.Steps - first); err != nil {
 			return err
 		}
+		if s.width > 32 || s.stats.Steps%256 == 1 {
+			if err := s.checkCapacity(); err != nil {
+				return err
+			}
+		}
 		from := s.t
 		if err := s.takeStep(); err != nil {
 			return err

@@ -89,6 +89,9 @@ func simulate(ctx context.Context, scenario *spec.Scenario, options bind.Options
 		}
 		options.Watch = append(options.Watch, formula)
 	}
+	if err := bind.CheckMemory(scenario, options, settings.Until); err != nil {
+		return nil, err
+	}
 	system, err := bind.Bind(scenario, options)
 	if err != nil {
 		return nil, err
@@ -109,7 +112,7 @@ func simulate(ctx context.Context, scenario *spec.Scenario, options bind.Options
 	result := r.result()
 	result.Steps, result.Rejected, result.Evaluations = work.Steps, work.Rejected, work.Evaluations
 	result.Methods, result.FixedStep = work.Methods, work.FixedStep
-	if errors.Is(err, dde.ErrFuture) || errors.Is(err, dde.ErrInvalid) {
+	if errors.Is(err, dde.ErrFuture) || errors.Is(err, dde.ErrInvalid) || errors.Is(err, dde.ErrTooMuchHistory) {
 		err = faultOfInput{err, input.Errorf("%v", err)}
 	}
 	return result, cmp.Or(r.err, err)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/internal/graph"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/limits"
 	"github.com/fluidctl/fluidctl/internal/spec"
 )
 
@@ -20,8 +21,6 @@ const (
 	maxDepth = 200_000
 	// maxFlowValues bounds both the flows' states and their constants.
 	maxFlowValues = 200_000_000
-	// maxHistoryBytes is what package dde allows a recurrence.
-	maxHistoryBytes = 16 << 30
 )
 
 // termsOfChange weighs a change to a setting. Unlike most of an equation, it is never folded away.
@@ -129,7 +128,7 @@ func (s *scope) headcount() (count float64) {
 func CheckMemory(scenario *spec.Scenario, options Options, until float64) error {
 	const fewestFlows, samplingError = 4096, 1.01
 	flows, states := countFlows(scenario)
-	if !scenario.Model.Discrete || flows < max(fewestFlows, 4*sampleSize*int64(len(scenario.Flows))) || until > 0 && 8*float64(states)*(until+1) <= maxHistoryBytes {
+	if !scenario.Model.Discrete || flows < max(fewestFlows, 4*sampleSize*int64(len(scenario.Flows))) || until > 0 && 8*float64(states)*(until+1) <= limits.HistoryBytes {
 		return nil
 	}
 	options.sampling = true
@@ -138,8 +137,8 @@ func CheckMemory(scenario *spec.Scenario, options Options, until float64) error 
 		if until == 0 {
 			until = b.Horizon()
 		}
-		if bytes := b.historyBytes(math.Round(until)); bytes > samplingError*maxHistoryBytes {
-			return input.Errorf("the history would take about %.3g GiB, and the limit is %d GiB; use a longer step or fewer flows", bytes/(1<<30), maxHistoryBytes>>30)
+		if bytes := b.historyBytes(math.Round(until)); bytes > samplingError*limits.HistoryBytes {
+			return input.Errorf("the history would take about %.3g GiB, and the limit is %d GiB; use a longer step or fewer flows", bytes/(1<<30), limits.HistoryBytes>>30)
 		}
 	}
 	return nil

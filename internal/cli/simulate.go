@@ -15,6 +15,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/dde"
 	"github.com/fluidctl/fluidctl/internal/atomicfile"
+	"github.com/fluidctl/fluidctl/internal/bind"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
@@ -93,6 +94,10 @@ func newSimulateCommand() *cobra.Command {
 }
 
 func runSimulation(cmd *cobra.Command, scenario *models.Scenario, settings models.SimulateSettings, every float64, out *output, overlay *overlay) error {
+	// The display and the meters list every flow, so this comes before them.
+	if err := bind.CheckMemory(scenarioSpec(scenario), bind.Options{}, settings.Until); err != nil {
+		return err
+	}
 	d, err := newDisplay(scenario)
 	if err == nil {
 		err = overlay.attach(d, &settings)

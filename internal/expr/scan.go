@@ -66,6 +66,10 @@ func scan(source []rune) ([]token, error) {
 			if err != nil {
 				return nil, err
 			}
+			next := span(source, end, unicode.IsSpace)
+			if after := string(source[next:min(next+2, len(source))]); strings.HasPrefix(after, "^") || after == "**" {
+				return nil, errorAt(next, "a power after a superscript could mean (a²)^b or a^(2^b); add brackets")
+			}
 			tokens = append(tokens, token{kind: symbolToken, text: "^", offset: at}, power)
 		case startsName(r):
 			end = span(source, at, continuesName)

@@ -10,4 +10,6 @@ const (
 	TotalDelay = 2048
 	// Window is the largest window, in packets, that is followed packet by packet.
 	Window = 1 << 24
+	// HistoryBytes is the most memory that a run's history may take.
+	HistoryBytes = 16 << 30
 )

@@ -21,18 +21,11 @@ func (s *Simulation) prepareDiscrete() {
 	s.memory.History, s.memory.Depths = s.history.At, make([]int, len(vars))
 
 	targets := make([]vm.Target, len(vars))
+	depths := bind.Depths(roots, signals, until)
 	for block, v := range vars {
-		s.memory.Slots[v.ID] = block
+		s.memory.Slots[v.ID], s.memory.Depths[block] = block, depths[v]
 		targets[block] = vm.Target{Part: graph.Part{Node: system.Graph.Now(v), Extent: v.Extent}, Offset: block, ToRing: true}
 	}
-	// What lies further back than the run is long is history, and needs no room.
-	bound := graph.Ranger(graph.Interval{High: until})
-	graph.Walk(append(roots, bind.Definitions(signals...)...), func(n *graph.Node) {
-		if n.Op == graph.Read {
-			depth := &s.memory.Depths[s.memory.Slots[n.Var.ID]]
-			*depth = max(*depth, int(min(bound(n.Args[0]).High, until)))
-		}
-	})
 	updating := s.memory
 	updating.Updating = true
 	update := vm.Compile(targets, updating, s.pool)

@@ -165,6 +165,9 @@ func (p *switchPlanner) followsSignalsOnly(n *graph.Node) bool {
 }
 
 func (p *switchPlanner) isStateless(n *graph.Node) bool {
+	if n.Op == graph.Read && n.Var.Signal {
+		n = p.g.Now(n.Var) // one answer for all delays
+	}
 	result, known := p.stateless[n]
 	if !known {
 		inputs := n.Operands()

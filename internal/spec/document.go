@@ -5,7 +5,6 @@ package spec
 import (
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
 // formatVersion is the newest file format that this release reads.
@@ -32,7 +32,7 @@ type reader struct {
 	err  error
 }
 
-var yamlLine = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
+var yamlLine = lazy.Regexp(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 
 func parseDocument(file, text string) (*yaml.Node, error) {
 	separators := 0
@@ -61,7 +61,7 @@ func parseDocument(file, text string) (*yaml.Node, error) {
 	}
 	if err != nil {
 		place, cause := input.Place{File: file}, err.Error()
-		if parts := yamlLine.FindStringSubmatch(cause); parts != nil {
+		if parts := yamlLine().FindStringSubmatch(cause); parts != nil {
 			place.Line, _ = strconv.Atoi(parts[1])
 			cause = parts[2]
 		}

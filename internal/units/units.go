@@ -6,11 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/fluidctl/fluidctl/internal/lazy"
 )
 
 // Kind is what a quantity measures.
@@ -54,7 +55,7 @@ const (
 // ErrNotQuantity marks text that is not of the form "number" or "number unit".
 var ErrNotQuantity = errors.New("not a number")
 
-var quantity = regexp.MustCompile(`^([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\pL+(?:\s*/\s*\pL+)?)?$`)
+var quantity = lazy.Regexp(`^([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\pL+(?:\s*/\s*\pL+)?)?$`)
 
 var typography = strings.NewReplacer("−", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ")
 
@@ -67,7 +68,7 @@ func Parse(text string) (Value, error) {
 	if strings.EqualFold(text, ".inf") || text == "∞" {
 		return Value{Number: math.Inf(1)}, nil
 	}
-	parts := quantity.FindStringSubmatch(typography.Replace(text))
+	parts := quantity().FindStringSubmatch(typography.Replace(text))
 	if parts == nil {
 		return Value{}, fmt.Errorf("%q is %w", text, ErrNotQuantity)
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // maxFileParts bounds the work of expanding all the functions and sums of a file.
-const maxFileParts = 5_000_000
+const maxFileParts = 500_000
 
 // arities lists the functions that need no definition. Those that model files lack have a case in call.
 var arities = map[string]int{

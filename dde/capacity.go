@@ -1,0 +1,48 @@
+package dde
+
+import "github.com/fluidctl/fluidctl/internal/limits"
+
+const (
+	// segmentOverhead is what a stored step takes beside its coefficients.
+	segmentOverhead = 128
+	// Adaptive steps are trusted to go on as they are only after this much history, in this many steps.
+	leastEvidenceBytes, leastEvidenceSteps = limits.HistoryBytes / 32, 64
+	// margin is how far past the limit they must then lead, since they may yet lengthen.
+	margin = 4
+)
+
+// checkCapacity ends a run whose history is bound to pass the limit, as early as that can be told.
+func (s *solver) checkCapacity() error {
+	stored := s.past.len()
+	stepBytes := float64(8*(s.selector.degree+1)*s.width + segmentOverhead)
+	if stored == 0 || !s.fixed() && float64(stored)*stepBytes < leastEvidenceBytes {
+		return nil
+	}
+	oldest := s.past.at(s.past.first).Origin
+	steps := float64(stored + 1)
+	if unfilled := min(s.reach()-(s.t-oldest), s.settings.Until-s.t); unfilled > 0 {
+		if s.fixed() {
+			steps += unfilled / s.settings.FixedStep
+		} else if pace := s.steadyPace(); pace > 0 && (steps+unfilled/pace)*stepBytes > margin*limits.HistoryBytes {
+			steps += unfilled / pace
+		}
+	}
+	if steps*stepBytes <= limits.HistoryBytes {
+		return nil
+	}
+	return tooMuchHistory(s.t, steps*stepBytes, "use fewer states, shorter delays, a looser tolerance or a longer fixed step")
+}
+
+// steadyPace is the mean of the latest stored steps, or 0 if they are few or still lengthening.
+func (s *solver) steadyPace() float64 {
+	p := s.past
+	if p.len() < leastEvidenceSteps {
+		return 0
+	}
+	third := p.len() / 3
+	middle, last := p.at(p.next-2*third).Origin, p.at(p.next-third).Origin
+	if s.t-last > 1.2*(last-middle) {
+		return 0
+	}
+	return (s.t - last) / float64(third)
+}

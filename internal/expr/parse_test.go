@@ -58,6 +58,7 @@ func TestErrorsNameThePlace(t *testing.T) {
 		"1.2.3":                  "character 1: \"1.2.3\" is not",
 		"1e999":                  "not a finite number",
 		"a # b":                  `character 3: unexpected "#"`,
+		"a² ^b":                  "character 4: a power after a superscript",
 		strings.Repeat("(", 999): "nested more than",
 	} {
 		if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,6 +1,6 @@
 package simd
 
-//go:generate go run -tags generate,noasm ./gen/chain -out chain_amd64.s -stubs chain_stubs_amd64.go -pkg simd
+//go:generate go run -tags generate,noasm ./gen/chain -out chain_amd64.s
 
 // Op is an operation on vectors, element by element. Comparisons give 1 or 0; Min and Max keep a NaN,
 // and never give −0.
@@ -62,11 +62,11 @@ type Step struct {
 // all, and hands each result to the next step in registers.
 type Chain struct {
 	steps []Step
-	code  []instruction
+	code  []Instruction
 }
 
 // NewChain prepares the steps, of which at most one is a Sum. A scalar slot has one element,
 // which stands for all. Any other slot that is read or written has the length of a run.
 func NewChain(steps []Step, isScalar func(slot int32) bool) *Chain {
-	return &Chain{steps, encode(steps, isScalar)}
+	return &Chain{steps, link(encode(steps, isScalar))}
 }

@@ -57,10 +57,11 @@ func (op Op) commutes() bool {
 	return op.Arity() > 1 && op != Sub && op != Div && op != Less && op != LessEqual && op != Select
 }
 
-// instruction is what the assembly reads: a form's code, and byte offsets in the list of slots.
-type instruction = struct {
-	Form  uint32
-	Slots [3]uint32
+// Instruction is what the assembly reads.
+type Instruction struct {
+	Routines [3]uintptr // of its form, for each width of block
+	Slots    [3]uint32  // byte offsets in the list of slots
+	Form     uint32
 }
 
 const nothing = -1
@@ -68,10 +69,10 @@ const nothing = -1
 // encoder turns steps into instructions for a machine with one accumulator.
 type encoder struct {
 	isScalar func(slot int32) bool
-	code     []instruction
+	code     []Instruction
 }
 
-func encode(steps []Step, isScalar func(slot int32) bool) []instruction {
+func encode(steps []Step, isScalar func(slot int32) bool) []Instruction {
 	e := &encoder{isScalar: isScalar}
 	held, spared := int32(nothing), false // spared: the last instruction is a store that the next step may make needless
 	for _, step := range steps {
@@ -131,7 +132,7 @@ func (e *encoder) form(op Op, args [3]int32, position int) int {
 }
 
 func (e *encoder) emit(op Op, args [3]int32, position int) {
-	in := instruction{Form: uint32(e.form(op, args, position))}
+	in := Instruction{Form: uint32(e.form(op, args, position))}
 	for i, slot := range args {
 		in.Slots[i] = uint32(slot) * uint32(unsafe.Sizeof([]float64{}))
 	}

@@ -1,124 +1,157 @@
 //go:build generate
 
 // Command chain generates the AVX2 machine that runs a simd.Chain.
+//
+// The machine is directly threaded: there is a routine for each form at each width of block, which
+// ends by jumping to that of the next instruction. They share no frame, only fixed registers.
 package main
 
 import (
 	"fmt"
+	"unsafe"
 
 	avo "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
-const instructionBytes = 16
+var (
+	code, present, slots, result = reg.RDX, reg.RSI, reg.RDI, reg.R9
+	done, total                  = reg.RCX, reg.R8 // in bytes
 
-// machine is what all its loops share.
-type machine struct {
-	code, slots, next reg.Register
-	done, total       reg.Register // in bytes
-	sums              [4]reg.VecVirtual
-}
+	held = []reg.VecPhysical{reg.Y0, reg.Y1, reg.Y2, reg.Y3, reg.Y4, reg.Y5, reg.Y6, reg.Y7}
+	sums = []reg.VecPhysical{reg.Y8, reg.Y9, reg.Y10, reg.Y11}
+
+	layout simd.Instruction
+	widths = [len(layout.Routines)]int{32, 4, 1}
+)
 
 // loop takes blocks of one width through the whole code.
 type loop struct {
-	*machine
-	width int
-	held  []reg.VecVirtual
+	number, width int
+	held          []reg.VecPhysical
 }
 
 func main() {
 	avo.ConstraintExpr("!noasm")
-	avo.TEXT("chainAVX2", avo.NOSPLIT, "func(code *struct{ Form uint32; Slots [3]uint32 }, slots *[]float64, n int) float64")
-	avo.Pragma("noescape")
-	m := &machine{
-		code: avo.Load(avo.Param("code"), avo.GP64()), slots: avo.Load(avo.Param("slots"), avo.GP64()),
-		total: avo.Load(avo.Param("n"), avo.GP64()), next: avo.GP64(), done: avo.GP64(),
+	entry()
+	for number, width := range widths {
+		l := loop{number, width, held[:max(width/4, 1)]}
+		routine(l.name("begin"))
+		l.beginBlock()
+		for code, form := range simd.Forms() {
+			if routine(l.name(code)); form.Op == simd.Stop {
+				avo.ADDQ(operand.U32(8*width), done)
+				l.beginBlock()
+				continue
+			}
+			l.perform(form)
+			avo.ADDQ(operand.U8(unsafe.Sizeof(layout)), present)
+			l.dispatch()
+		}
 	}
-	avo.SHLQ(operand.U8(3), m.total)
-	avo.XORQ(m.done, m.done)
-	for i := range m.sums {
-		m.sums[i] = zeros()
-	}
-	m.blocks(32)
-	m.blocks(4)
-	m.foldSums()
-	m.blocks(1)
-	avo.Store(m.sums[0].AsX(), avo.ReturnIndex(0))
-	avo.VZEROUPPER()
-	avo.RET()
+	listRoutines()
 	avo.Generate()
 }
 
-func (m *machine) foldSums() {
-	avo.VADDPD(m.sums[1], m.sums[0], m.sums[0])
-	avo.VADDPD(m.sums[3], m.sums[2], m.sums[2])
-	avo.VADDPD(m.sums[2], m.sums[0], m.sums[0])
-	low, high := m.sums[0].AsX(), avo.XMM()
-	avo.VEXTRACTF128(operand.U8(1), m.sums[0], high)
+func (l loop) name(what any) string { return fmt.Sprintf("chain%d_%v<>", l.width, what) }
+
+func routine(name string) { avo.TEXT(name, avo.NOSPLIT|avo.NOFRAME, "func()") }
+
+func symbol(name string) operand.Mem {
+	return operand.NewDataAddr(operand.Symbol{Name: "·" + name}, 0)
+}
+
+// jump leaves a routine, and tells avo that the machine's registers are still in use.
+func jump(to operand.Op) {
+	live := []operand.Op{to, code, present, slots, result, done, total}
+	for i := range held {
+		live = append(live, held[i], sums[i%len(sums)])
+	}
+	avo.Instruction(&ir.Instruction{Opcode: "JMP", Operands: []operand.Op{to}, Inputs: live, IsTerminal: true})
+}
+
+func entry() {
+	avo.TEXT("chainAVX2", avo.NOSPLIT|avo.NOFRAME, "func(code *byte, slots *[]float64, n int, sum *float64)")
+	avo.Load(avo.Param("code"), code)
+	avo.Load(avo.Param("slots"), slots)
+	avo.Load(avo.Param("n"), total)
+	avo.Load(avo.Param("sum"), result)
+	avo.SHLQ(operand.U8(3), total)
+	avo.XORQ(done, done)
+	for _, sum := range sums {
+		avo.VXORPD(sum, sum, sum)
+	}
+	jump(symbol(loop{width: widths[0]}.name("begin")))
+}
+
+func listRoutines() {
+	avo.TEXT("listRoutines", avo.NOSPLIT, "func(table *[3]uintptr)")
+	table, address := avo.Load(avo.Param("table"), avo.GP64()), avo.GP64()
+	for code := range simd.Forms() {
+		for number, width := range widths {
+			avo.LEAQ(symbol(loop{width: width}.name(code)), address)
+			avo.MOVQ(address, operand.Mem{Base: table, Disp: 8 * (code*len(widths) + number)})
+		}
+	}
+	avo.RET()
+}
+
+func (l loop) dispatch() {
+	jump(operand.Mem{Base: present, Disp: int(unsafe.Offsetof(layout.Routines)) + 8*l.number})
+}
+
+// beginBlock starts the code again if another block fits, and otherwise goes on to a narrower one.
+func (l loop) beginBlock() {
+	end := avo.GP64()
+	avo.LEAQ(operand.Mem{Base: done, Disp: 8 * l.width}, end)
+	avo.CMPQ(end, total)
+	avo.JG(operand.LabelRef("narrower"))
+	avo.MOVQ(code, present)
+	l.dispatch()
+	avo.Label("narrower")
+	if l.width == 1 {
+		avo.VMOVSD(sums[0].AsX(), operand.Mem{Base: result})
+		avo.VZEROUPPER()
+		avo.RET()
+		return
+	}
+	next := loop{width: widths[l.number+1]}
+	if next.width == 1 {
+		foldSums()
+	}
+	jump(symbol(next.name("begin")))
+}
+
+func foldSums() {
+	avo.VADDPD(sums[1], sums[0], sums[0])
+	avo.VADDPD(sums[3], sums[2], sums[2])
+	avo.VADDPD(sums[2], sums[0], sums[0])
+	low, high := sums[0].AsX(), avo.XMM()
+	avo.VEXTRACTF128(operand.U8(1), sums[0], high)
 	avo.VADDPD(high, low, low)
 	avo.VHADDPD(low, low, low)
 }
 
-func (l *loop) label(name string) string { return fmt.Sprint(name, "_", l.width) }
-
-func (m *machine) blocks(width int) {
-	l := &loop{machine: m, width: width}
-	for range max(width/4, 1) {
-		l.held = append(l.held, zeros())
-	}
-	end, form := avo.GP64(), avo.GP32()
-	avo.Label(l.label("block"))
-	avo.LEAQ(operand.Mem{Base: m.done, Disp: 8 * width}, end)
-	avo.CMPQ(end, m.total)
-	avo.JG(operand.LabelRef(l.label("done")))
-	avo.MOVQ(m.code, m.next)
-	avo.Label(l.label("next"))
-	avo.MOVL(operand.Mem{Base: m.next}, form)
-	avo.ADDQ(operand.U8(instructionBytes), m.next)
-	l.dispatch(form, 0, len(simd.Forms()))
-	avo.Label(l.label("done"))
-}
-
-// dispatch finds a form by bisection, since Go's assembler has no table of labels.
-func (l *loop) dispatch(form reg.Register, from, to int) {
-	if to-from > 1 {
-		middle := (from + to) / 2
-		upper := l.label(fmt.Sprint("from", middle))
-		avo.CMPL(form, operand.U8(middle))
-		avo.JAE(operand.LabelRef(upper))
-		l.dispatch(form, from, middle)
-		avo.Label(upper)
-		l.dispatch(form, middle, to)
-		return
-	}
-	if f := simd.Forms()[from]; f.Op == simd.Stop {
-		avo.ADDQ(operand.U32(8*l.width), l.done)
-		avo.JMP(operand.LabelRef(l.label("block")))
-	} else {
-		l.perform(f)
-		avo.JMP(operand.LabelRef(l.label("next")))
-	}
-}
-
-// pointer loads where an argument of the instruction just fetched begins.
-func (l *loop) pointer(argument int) reg.Register {
+// pointer loads where an argument of the present instruction begins.
+func (l loop) pointer(argument int) reg.Register {
 	p := avo.GP64()
-	avo.MOVL(operand.Mem{Base: l.next, Disp: 4 + 4*argument - instructionBytes}, p.As32())
-	avo.MOVQ(operand.Mem{Base: l.slots, Index: p, Scale: 1}, p)
+	avo.MOVL(operand.Mem{Base: present, Disp: int(unsafe.Offsetof(layout.Slots)) + 4*argument}, p.As32())
+	avo.MOVQ(operand.Mem{Base: slots, Index: p, Scale: 1}, p)
 	return p
 }
 
 // argument returns what gives each register's share of an argument.
-func (l *loop) argument(number int, source simd.Source) func(share int) operand.Op {
+func (l loop) argument(number int, source simd.Source) func(share int) operand.Op {
 	if source == simd.Held {
 		return func(share int) operand.Op { return l.held[share] }
 	}
 	p := l.pointer(number)
 	if source == simd.Vector {
-		avo.ADDQ(l.done, p)
+		avo.ADDQ(done, p)
 	}
 	if source == simd.Vector && l.width > 1 {
 		return func(share int) operand.Op { return operand.Mem{Base: p, Disp: 32 * share} }
@@ -128,15 +161,15 @@ func (l *loop) argument(number int, source simd.Source) func(share int) operand.
 	return func(int) operand.Op { return spread }
 }
 
-func (l *loop) perform(form simd.Form) {
+func (l loop) perform(form simd.Form) {
 	switch form.Op {
 	case simd.Store, simd.Prefetch:
 		l.access(form.Op)
 		return
 	case simd.Sum:
 		// At width 1 only the first lane is returned.
-		for share, held := range l.held {
-			avo.VADDPD(held, l.sums[share%4], l.sums[share%4])
+		for share, register := range l.held {
+			avo.VADDPD(register, sums[share%4], sums[share%4])
 		}
 		return
 	}
@@ -145,24 +178,24 @@ func (l *loop) perform(form simd.Form) {
 		arguments = append(arguments, l.argument(number, source))
 	}
 	emit := operation(form)
-	for share, held := range l.held {
+	for share, register := range l.held {
 		var v [3]operand.Op
 		for number, argument := range arguments {
 			v[number] = argument(share)
 		}
-		emit(held, v[0], v[1], v[2])
+		emit(register, v[0], v[1], v[2])
 	}
 }
 
-func (l *loop) access(op simd.Op) {
+func (l loop) access(op simd.Op) {
 	p := l.pointer(0)
-	avo.ADDQ(l.done, p)
-	for share, held := range l.held {
+	avo.ADDQ(done, p)
+	for share, register := range l.held {
 		switch at := (operand.Mem{Base: p, Disp: 32 * share}); {
 		case op == simd.Store && l.width == 1:
-			avo.VMOVSD(held.AsX(), at)
+			avo.VMOVSD(register.AsX(), at)
 		case op == simd.Store:
-			avo.VMOVUPD(held, at)
+			avo.VMOVUPD(register, at)
 		case share%2 == 0:
 			avo.PREFETCHT1(at)
 		}

@@ -19,25 +19,25 @@ const (
 )
 
 // emitter computes one register of a result. The arguments are registers or memory, and one is dst.
-type emitter func(dst reg.VecVirtual, a, b, c operand.Op)
+type emitter func(dst reg.VecPhysical, a, b, c operand.Op)
 
 // operation sets up the constants that a form needs, and returns what emits it.
 func operation(form simd.Form) emitter {
 	switch form.Op {
 	case simd.Copy:
-		return func(dst reg.VecVirtual, a, _, _ operand.Op) { avo.VMOVUPD(a, dst) }
+		return func(dst reg.VecPhysical, a, _, _ operand.Op) { avo.VMOVUPD(a, dst) }
 	case simd.Sqrt:
-		return func(dst reg.VecVirtual, _, _, _ operand.Op) { avo.VSQRTPD(dst, dst) }
+		return func(dst reg.VecPhysical, _, _, _ operand.Op) { avo.VSQRTPD(dst, dst) }
 	case simd.Floor:
-		return func(dst reg.VecVirtual, _, _, _ operand.Op) { avo.VROUNDPD(roundDown, dst, dst) }
+		return func(dst reg.VecPhysical, _, _, _ operand.Op) { avo.VROUNDPD(roundDown, dst, dst) }
 	case simd.Abs:
 		magnitude := spreadBits(1<<63 - 1)
-		return func(dst reg.VecVirtual, _, _, _ operand.Op) { avo.VANDPD(magnitude, dst, dst) }
+		return func(dst reg.VecPhysical, _, _, _ operand.Op) { avo.VANDPD(magnitude, dst, dst) }
 	case simd.Sign:
 		return sign()
 	case simd.Add, simd.Sub, simd.Mul, simd.Div:
 		instruction := map[simd.Op]func(...operand.Op){simd.Add: avo.VADDPD, simd.Sub: avo.VSUBPD, simd.Mul: avo.VMULPD, simd.Div: avo.VDIVPD}[form.Op]
-		return func(dst reg.VecVirtual, a, b, _ operand.Op) { instruction(b, inRegister(a), dst) }
+		return func(dst reg.VecPhysical, a, b, _ operand.Op) { instruction(b, inRegister(a), dst) }
 	case simd.Min:
 		return extreme(avo.VMINPD)
 	case simd.Max:
@@ -88,7 +88,7 @@ func inRegister(v operand.Op) operand.Op {
 func extreme(instruction func(...operand.Op)) emitter {
 	var marked operand.Op
 	var undefined reg.VecVirtual
-	return func(dst reg.VecVirtual, _, b, _ operand.Op) {
+	return func(dst reg.VecPhysical, _, b, _ operand.Op) {
 		if b = inRegister(b); b != marked {
 			marked, undefined = b, avo.YMM()
 			avo.VCMPPD(compareUnordered, b, b, undefined)
@@ -100,7 +100,7 @@ func extreme(instruction func(...operand.Op)) emitter {
 
 func compare(predicate operand.U8) emitter {
 	one := ones()
-	return func(dst reg.VecVirtual, a, b, _ operand.Op) {
+	return func(dst reg.VecPhysical, a, b, _ operand.Op) {
 		avo.VCMPPD(predicate, b, inRegister(a), dst)
 		avo.VANDPD(one, dst, dst)
 	}
@@ -109,7 +109,7 @@ func compare(predicate operand.U8) emitter {
 // sign scales until every value but 0 is beyond ±1, and clamps.
 func sign() emitter {
 	huge, one, minusOne := spreadBits(0x7fe0000000000000), ones(), spreadBits(0xbff0000000000000)
-	return func(dst reg.VecVirtual, _, _, _ operand.Op) {
+	return func(dst reg.VecPhysical, _, _, _ operand.Op) {
 		avo.VMULPD(huge, dst, dst)
 		avo.VMULPD(huge, dst, dst)
 		avo.VMINPD(dst, one, dst)
@@ -119,7 +119,7 @@ func sign() emitter {
 }
 
 func fused(ontoFactor, ontoAddend func(...operand.Op)) emitter {
-	return func(dst reg.VecVirtual, a, b, c operand.Op) {
+	return func(dst reg.VecPhysical, a, b, c operand.Op) {
 		if c == operand.Op(dst) {
 			ontoAddend(b, inRegister(a), dst)
 		} else {
@@ -128,7 +128,7 @@ func fused(ontoFactor, ontoAddend func(...operand.Op)) emitter {
 	}
 }
 
-func choose(dst reg.VecVirtual, _, b, c operand.Op) {
+func choose(dst reg.VecPhysical, _, b, c operand.Op) {
 	avo.VCMPPD(compareEqual, zeros(), dst, dst)
 	avo.VBLENDVPD(dst, c, inRegister(b), dst)
 }

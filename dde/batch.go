@@ -125,7 +125,6 @@ func (l *timeline) isShort(t float64) bool {
 // lags is nil. A stride of 1 must cover states only.
 func (p *Past) correct(values []float64, first, stride int, t float64, lags []float64) {
 	p.noteShort(first, first)
-	fade := p.fade(t)
 	for done := 0; done < len(values); done += len(p.block) {
 		part := values[done:min(done+len(p.block), len(values))]
 		miss := p.block[:len(part)]
@@ -135,11 +134,13 @@ func (p *Past) correct(values []float64, first, stride int, t float64, lags []fl
 			p.guess.Slice(miss, first+done, p.now)
 			subtract(miss, p.x[first+done:], miss)
 		}
-		for k := range part {
-			if lags != nil {
-				fade = p.fade(t - lags[done+k])
-			}
-			part[k] += float64(fade * miss[k*stride])
+		if lags == nil {
+			addScaled(part, part, p.fade(t), miss)
+			continue
+		}
+		now, rate := p.now, p.fadeRate
+		for k, lag := range lags[done:][:len(part)] {
+			part[k] += float64(faded((now-(t-lag))*rate) * miss[k*stride])
 		}
 	}
 	p.confine(values, first, stride)

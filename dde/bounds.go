@@ -104,13 +104,8 @@ func (s *solver) release(before int) {
 func (s *solver) findGrazing() {
 	b, g, line := &s.bounds, s.trial, s.past.timeline
 	b.grazing = b.grazing[:0]
-	reach := b.inside
-	g.reach(reach)
-	lo, hi, x := line.min, line.max, s.x
-	for _, i := range b.limited {
-		if r := reach[i]; (x[i]-r <= lo[i] || x[i]+r >= hi[i]) && r > 0 {
-			b.grazing = append(b.grazing, i)
-		}
+	for i := g.NextGrazing(0, line.min, line.max); i < s.n; i = g.NextGrazing(i+1, line.min, line.max) {
+		b.grazing = append(b.grazing, i)
 	}
 	g.grazes = len(b.grazing) > 0
 }

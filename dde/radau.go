@@ -2,8 +2,6 @@ package dde
 
 import (
 	"math"
-
-	"github.com/fluidctl/fluidctl/internal/simd"
 )
 
 // The three-stage Radau IIA method in the basis that splits its Newton system into one real and
@@ -43,7 +41,7 @@ type radau struct {
 	rises, slopes [3][]float64 // of the stages; a rise is from the step's start
 	work          [][]float64
 	complexWork   []complex128
-	cubic         segment
+	cubic         *segment
 }
 
 func newRadau(n int) *radau {
@@ -53,7 +51,7 @@ func newRadau(n int) *radau {
 		real: newLU(n, math.Abs), complex: newLU(n, complexSize),
 		rises: [3][]float64(rows), slopes: [3][]float64(rows[3:]), work: rows[6:],
 		complexWork: make([]complex128, n),
-		cubic:       segment{Polynomials: simd.Polynomials{Width: n}},
+		cubic:       newSegment(n),
 	}
 }
 

@@ -11,12 +11,22 @@ type segment struct {
 	// Look-ups in [From, To) belong here. The range is empty unless the segment is visible,
 	// so that a stale pointer to it is harmless.
 	simd.Polynomials
+	count  int  // of components; rows may be padded beyond them
 	grazes bool // some state may stray beyond its bounds, so values must be clamped
 	serial int  // position in the run
 }
 
 func (g *segment) row(power int) []float64 {
-	return g.Coefficients[power*g.Width : (power+1)*g.Width]
+	return g.Coefficients[power*g.Width:][:g.count]
+}
+
+func newSegment(count int) *segment {
+	const cacheLine = 8
+	width := count
+	if count > 4*cacheLine {
+		width = (count + cacheLine - 1) &^ (cacheLine - 1) // so that no load straddles two lines
+	}
+	return &segment{Polynomials: simd.Polynomials{From: math.Inf(1), Width: width}, count: count}
 }
 
 // shape prepares the segment for a step of length h.
@@ -52,7 +62,7 @@ func (r *ring) blank() *segment {
 		r.spare = r.spare[:last]
 		return g
 	}
-	return &segment{Polynomials: simd.Polynomials{From: math.Inf(1), Width: r.width}}
+	return newSegment(r.width)
 }
 
 func (r *ring) push(g *segment, to float64) {

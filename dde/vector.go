@@ -39,5 +39,7 @@ func (g *segment) slopeAt(dst []float64, t float64) {
 
 // reach bounds how far each leading component moves from its value at the step's start.
 func (g *segment) reach(dst []float64) {
-	simd.Reach(dst, g.Coefficients[g.Width:], g.Width, g.Degree)
+	for i := range dst {
+		dst[i] = g.Reach(i)
+	}
 }

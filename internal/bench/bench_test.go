@@ -62,11 +62,11 @@ func run(b *testing.B, program string, args ...string) (stdout []byte, seconds f
 	return stdout, seconds
 }
 
-// binary builds the command, once.
+// binary builds the command once, as the release archives do.
 func binary(b *testing.B) string {
 	b.Helper()
 	path := filepath.Join(scratch, "fluidctl")
-	built.Do(func() { run(b, "go", "build", "-o", path, "../../cmd/fluidctl") })
+	built.Do(func() { run(b, "env", "CGO_ENABLED=0", "go", "build", "-o", path, "../../cmd/fluidctl") })
 	return path
 }
 

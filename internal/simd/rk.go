@@ -94,14 +94,21 @@ func confineGo(dst, x, lo, hi []float64) {
 	}
 }
 
-func reachGo(dst, rows []float64, width, count int) {
-	for i := range dst {
-		sum := 0.0
-		for p := range count {
-			sum += math.Abs(rows[p*width+i])
-		}
-		dst[i] = sum
+// Reach bounds how far polynomial i moves from its value at θ = 0 until θ = 1.
+func (p *Polynomials) Reach(i int) (reach float64) {
+	for power := p.Degree; power > 0; power-- {
+		reach += math.Abs(p.Coefficients[power*p.Width+i])
 	}
+	return reach
+}
+
+func (p *Polynomials) nextGrazingGo(from int, lo, hi []float64) int {
+	for i := from; i < len(lo); i++ {
+		if start, reach := p.Coefficients[i], p.Reach(i); (start-reach <= lo[i] || start+reach >= hi[i]) && reach > 0 {
+			return i
+		}
+	}
+	return len(lo)
 }
 
 // dotGo adds in the order of the assembly: blocks of 16, then fours, then the rest.

@@ -74,15 +74,13 @@ func Confine(dst, x, lo, hi []float64) {
 	confineGo(dst[done:], x[done:], lo[done:], hi[done:])
 }
 
-// Reach sets dst[i] to the sum of |rows[p·width+i]| over count rows, of which there is at least one.
-func Reach(dst, rows []float64, width, count int) {
-	done := 0
-	if useAVX2 && len(dst) >= 4 {
-		top := (count - 1) * width
-		reachAVX2(dst, rows[:top+len(dst)], 8*top, 8*width)
-		done = len(dst) &^ 3
+// NextGrazing returns the first polynomial from a position on that is not constant and might meet
+// its bound lo or hi for θ in [0, 1], or else len(lo). The degree must be at least 1.
+func (p *Polynomials) NextGrazing(from int, lo, hi []float64) int {
+	if count := len(lo) - from; useAVX2 && count >= 4 {
+		from += skipClearAVX2(p.span(from, count), lo[from:], hi[from:len(lo)], 8*p.Degree*p.Width, 8*p.Width)
 	}
-	reachGo(dst[done:], rows[done:], width, count)
+	return p.nextGrazingGo(from, lo, hi)
 }
 
 // Dot returns the sum of x[i]·y[i] over the length of x.

@@ -540,37 +540,50 @@ block_done:
 	VZEROUPPER
 	RET
 
-// func reachAVX2(dst []float64, rows []float64, top int, width int)
+// func skipClearAVX2(rows []float64, lo []float64, hi []float64, top int, width int) int
 // Requires: AVX, AVX2
-TEXT ·reachAVX2(SB), NOSPLIT, $0-64
-	MOVQ     dst_base+0(FP), AX
-	MOVQ     dst_len+8(FP), CX
-	MOVQ     rows_base+24(FP), DX
-	MOVQ     top+48(FP), BX
-	MOVQ     width+56(FP), SI
+TEXT ·skipClearAVX2(SB), NOSPLIT, $0-96
+	MOVQ     rows_base+0(FP), AX
+	MOVQ     lo_base+24(FP), CX
+	MOVQ     lo_len+32(FP), DX
+	MOVQ     hi_base+48(FP), BX
+	MOVQ     top+72(FP), SI
+	MOVQ     width+80(FP), DI
 	VPCMPEQQ Y0, Y0, Y0
 	VPSRLQ   $0x01, Y0, Y0
-	XORQ     DI, DI
-	ADDQ     DX, BX
+	XORQ     R8, R8
 
 block:
-	LEAQ   4(DI), R8
-	CMPQ   R8, CX
+	LEAQ   4(R8), R10
+	CMPQ   R10, DX
 	JG     block_done
 	VXORPD Y1, Y1, Y1
-	MOVQ   DX, R9
+	LEAQ   (AX)(R8*8), R9
+	LEAQ   (R9)(SI*1), R11
 
 row:
-	VANDPD  (R9)(DI*8), Y0, Y2
-	VADDPD  Y2, Y1, Y1
-	ADDQ    SI, R9
-	CMPQ    R9, BX
-	JBE     row
-	VMOVUPD Y1, (AX)(DI*8)
-	MOVQ    R8, DI
-	JMP     block
+	VANDPD    (R11), Y0, Y2
+	VADDPD    Y2, Y1, Y1
+	SUBQ      DI, R11
+	CMPQ      R11, R9
+	JNE       row
+	VMOVUPD   (R9), Y3
+	VSUBPD    Y1, Y3, Y2
+	VADDPD    Y1, Y3, Y3
+	VCMPPD    $0x12, (CX)(R8*8), Y2, Y2
+	VCMPPD    $0x1d, (BX)(R8*8), Y3, Y3
+	VORPD     Y2, Y3, Y3
+	VXORPD    Y2, Y2, Y2
+	VCMPPD    $0x11, Y1, Y2, Y2
+	VANDPD    Y2, Y3, Y3
+	VMOVMSKPD Y3, R9
+	TESTL     R9, R9
+	JNZ       block_done
+	MOVQ      R10, R8
+	JMP       block
 
 block_done:
+	MOVQ R8, ret+88(FP)
 	VZEROUPPER
 	RET
 

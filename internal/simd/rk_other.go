@@ -26,8 +26,11 @@ func ErrorNorm(e, x, y, absTol []float64, relTol float64) float64 {
 // Confine sets dst to x clamped to [lo, hi]. NaN stays NaN.
 func Confine(dst, x, lo, hi []float64) { confineGo(dst, x, lo, hi) }
 
-// Reach sets dst[i] to the sum of |rows[p·width+i]| over count rows, of which there is at least one.
-func Reach(dst, rows []float64, width, count int) { reachGo(dst, rows, width, count) }
+// NextGrazing returns the first polynomial from a position on that is not constant and might meet
+// its bound lo or hi for θ in [0, 1], or else len(lo). The degree must be at least 1.
+func (p *Polynomials) NextGrazing(from int, lo, hi []float64) int {
+	return p.nextGrazingGo(from, lo, hi)
+}
 
 // Dot returns the sum of x[i]·y[i] over the length of x.
 func Dot(x, y []float64) float64 { return dotGo(x, y) }

@@ -26,7 +26,7 @@ func errorNormAVX2(e []float64, x []float64, y []float64, absTol []float64, relT
 func confineAVX2(dst []float64, x []float64, lo []float64, hi []float64)
 
 //go:noescape
-func reachAVX2(dst []float64, rows []float64, top int, width int)
+func skipClearAVX2(rows []float64, lo []float64, hi []float64, top int, width int) int
 
 //go:noescape
 func dotAVX2(x []float64, y []float64) float64

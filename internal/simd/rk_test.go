@@ -70,10 +70,13 @@ func TestStageTwinsAgree(t *testing.T) {
 				func(dst []float64) []float64 { Combine(dst, base, 0.1, rows, terms); return dst },
 				func(dst []float64) []float64 { combineGo(dst, base, 0.1, rows, terms); return dst })
 		}
-		rkTwins(t, n,
-			func(dst []float64) []float64 { Reach(dst, rows, n, len(terms)); return dst },
-			func(dst []float64) []float64 { reachGo(dst, rows, n, len(terms)); return dst })
-
+		p, edge := Polynomials{Degree: 2, Width: n, Coefficients: rows}, rapid.Float64Range(0, 12).Draw(t, "edge")
+		for from := range n {
+			lo, hi := slices.Repeat([]float64{-edge}, n), slices.Repeat([]float64{edge}, n)
+			if got, want := p.NextGrazing(from, lo, hi), p.nextGrazingGo(from, lo, hi); got != want {
+				t.Fatalf("from %d the next to graze is %d, want %d", from, got, want)
+			}
+		}
 		rkTwins(t, 0, func([]float64) []float64 { return []float64{Dot(x, rows)} }, func([]float64) []float64 { return []float64{dotGo(x, rows)} })
 
 		spoiled := rapid.SampledFrom([][]float64{y, e}).Draw(t, "spoiled")

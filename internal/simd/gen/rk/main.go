@@ -12,6 +12,7 @@ import (
 const (
 	compareUnordered    = operand.U8(0x03)
 	compareLess         = operand.U8(0x11)
+	compareLessEqual    = operand.U8(0x12)
 	compareGreaterEqual = operand.U8(0x1d)
 )
 
@@ -23,7 +24,7 @@ func main() {
 	combine()
 	errorNorm()
 	confine()
-	reach()
+	skipClear()
 	dot()
 	avo.Generate()
 }
@@ -186,22 +187,36 @@ func magnitudeMask() reg.VecVirtual {
 	return mask
 }
 
-func reach() {
-	function("reachAVX2", "func(dst, rows []float64, top, width int)")
-	dst, n, rows, top, width := pointer("dst"), length("dst"), pointer("rows"), integer("top"), integer("width")
-	magnitude, i := magnitudeMask(), zero()
-	avo.ADDQ(rows, top)
+// skipClear passes over blocks of polynomials that stay clear of their bounds, and returns how many it passed.
+func skipClear() {
+	function("skipClearAVX2", "func(rows, lo, hi []float64, top, width int) int")
+	rows, lo, n, hi, top, width := pointer("rows"), pointer("lo"), length("lo"), pointer("hi"), integer("top"), integer("width")
+	magnitude, i, lanes := magnitudeMask(), zero(), avo.GP64()
 	blocks("block", i, n, 4, func() {
-		sum, term, row := avo.YMM(), avo.YMM(), avo.GP64()
+		sum, term, first, row := avo.YMM(), avo.YMM(), avo.GP64(), avo.GP64()
 		avo.VXORPD(sum, sum, sum)
-		avo.MOVQ(rows, row)
+		avo.LEAQ(element(rows, i, 0), first)
+		avo.LEAQ(operand.Mem{Base: first, Index: top, Scale: 1}, row)
 		avo.Label("row")
-		avo.VANDPD(element(row, i, 0), magnitude, term)
+		avo.VANDPD(operand.Mem{Base: row}, magnitude, term)
 		avo.VADDPD(term, sum, sum)
-		avo.ADDQ(width, row)
-		avo.CMPQ(row, top)
-		avo.JBE(operand.LabelRef("row"))
-		avo.VMOVUPD(sum, element(dst, i, 0))
+		avo.SUBQ(width, row)
+		avo.CMPQ(row, first)
+		avo.JNE(operand.LabelRef("row"))
+		start, below, above := avo.YMM(), avo.YMM(), avo.YMM()
+		avo.VMOVUPD(operand.Mem{Base: first}, start)
+		avo.VSUBPD(sum, start, below)
+		avo.VADDPD(sum, start, above)
+		avo.VCMPPD(compareLessEqual, element(lo, i, 0), below, below)
+		avo.VCMPPD(compareGreaterEqual, element(hi, i, 0), above, above)
+		avo.VORPD(below, above, above)
+		avo.VXORPD(term, term, term)
+		avo.VCMPPD(compareLess, sum, term, term)
+		avo.VANDPD(term, above, above)
+		avo.VMOVMSKPD(above, lanes.As32())
+		avo.TESTL(lanes.As32(), lanes.As32())
+		avo.JNZ(operand.LabelRef("block_done"))
 	})
+	avo.Store(i, avo.ReturnIndex(0))
 	leave()
 }

@@ -83,7 +83,10 @@ func fingerprintTarget(job shard.Job) (string, error) {
 	var reader cobra.Command
 	reader.SetIn(bytes.NewReader(job.Stdin))
 	scenario, err := readTarget(&reader, job.Args[0])
-	return shard.Fingerprint(scenario), err
+	if err != nil {
+		return "", err
+	}
+	return shard.Fingerprint(scenarioSpec(scenario).Files), nil
 }
 
 func silentRun(job shard.Job) func(context.Context) error {

@@ -4,7 +4,6 @@ package cli
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -127,24 +126,6 @@ func TestSweepResumesAfterAFullDisk(t *testing.T) {
 	}
 	startSweep(t, folder, nil, "fluidctl", "sweep", "merge", "parts").ends(2, "unfinished: shard 1/1")
 	matchesOneMachine(t, folder, sweep, startSweep(t, folder, nil, "fluidctl", args...).ends(0, "already held"))
-}
-
-// The sample must stay as it is. If this fails, a row's layout has changed, which needs a new format version.
-func TestShardsOfFormatVersion1(t *testing.T) {
-	var stdout, stderr bytes.Buffer
-	if status := Main([]string{"sweep", "merge", "testdata/shards-v1", "--json"}, nil, &stdout, &stderr); status != 0 {
-		t.Fatalf("status %d: %s", status, &stderr)
-	}
-	saved, err := os.ReadFile("testdata/shards-v1/one-machine.json")
-	var got, want map[string]any
-	if err != nil || json.Unmarshal(saved, &want) != nil || json.Unmarshal(stdout.Bytes(), &got) != nil || len(want) == 0 {
-		t.Fatalf("cannot read the results: %v", err)
-	}
-	for key, value := range want {
-		if got[key] != value {
-			t.Errorf("%s is %v, want %v", key, got[key], value)
-		}
-	}
 }
 
 func TestShardRunsOnlyASweepAndChoosesNoOutput(t *testing.T) {

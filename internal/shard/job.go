@@ -32,7 +32,7 @@ type Job struct {
 	Flags   []string `json:"flags,omitempty"` // each as --name=value, sorted by name
 	Args    []string `json:"args,omitempty"`
 	Stdin   []byte   `json:"stdin,omitempty"`
-	// Inputs is the Fingerprint of what the arguments name.
+	// Inputs is the Fingerprint of the files that the arguments name, and that those name. Program stands for the built-in models.
 	Inputs  string `json:"inputs,omitempty"`
 	Program string `json:"program"`
 	// Folder is where relative paths start. It alone may differ among the shards of one sweep.

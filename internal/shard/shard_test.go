@@ -243,18 +243,10 @@ func TestCodecKeepsEveryBit(t *testing.T) {
 	}
 }
 
-func TestFingerprintFollowsContentNotAddresses(t *testing.T) {
-	type node struct {
-		next   *node
-		values map[string]any
-	}
-	ring := func(x float64) *node {
-		n := &node{values: map[string]any{"a": 1, "b": "text", "c": []float64{x}}}
-		n.next = n
-		return n
-	}
-	if first := Fingerprint(ring(1)); first != Fingerprint(ring(1)) || first == Fingerprint(ring(math.Nextafter(1, 2))) {
-		t.Error("the fingerprint does not follow the content")
+func TestFingerprintFollowsOnlyTheSetOfFiles(t *testing.T) {
+	a, b := []byte("a"), []byte("b")
+	if both := Fingerprint([][]byte{a, b}); both != Fingerprint([][]byte{b, a, b}) || both == Fingerprint([][]byte{a}) || both == Fingerprint([][]byte{[]byte("ab")}) {
+		t.Error("the fingerprint does not follow the set of files")
 	}
 }
 

@@ -18,13 +18,13 @@ const maxTableLines, maxTableCells = 2_000_000, 20_000_000
 // flowTable reads flows from a CSV or TSV file.
 func (r *scenarioReader) flowTable(node *yaml.Node) {
 	path := r.relative(node.Value)
-	data, err := input.ReadFile(path)
+	text, err := r.library.readFile(path)
 	if err != nil {
 		r.fail(node, "flows must be a list or a CSV file: %v", err)
 		return
 	}
 	r.spellings = map[Role]map[string]string{}
-	sheet, top := r.findHeader(path, input.WithoutFence(input.Decode(data)))
+	sheet, top := r.findHeader(path, input.WithoutFence(text))
 	if r.err != nil {
 		return
 	}

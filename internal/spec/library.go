@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -15,7 +16,10 @@ import (
 )
 
 // Library finds models: the built-in ones, each NAME.yaml in Builtins, and files.
-type Library struct{ Builtins fs.FS }
+type Library struct {
+	Builtins fs.FS
+	files    *[][]byte // read so far for one scenario
+}
 
 // Names lists the built-in models.
 func (l Library) Names() []string {
@@ -38,8 +42,14 @@ func (l Library) read(name, path string, asked input.Place) (file, text string, 
 		}
 		return "", "", asked.Errorf("%q is neither a built-in model nor a file%s", name, input.Suggest(name, l.Names()))
 	}
+	text, err = l.readFile(path)
+	return path, text, err
+}
+
+func (l Library) readFile(path string) (string, error) {
 	data, err := input.ReadFile(path)
-	return path, input.Decode(data), err
+	*l.files = append(*l.files, data)
+	return input.Decode(data), err
 }
 
 // parseOrTranslate returns a file's tree and its text, which for an XPPAUT file are its translation's.
@@ -70,6 +80,7 @@ var scenarioOnlyKeys = []string{"model", "links", "flows"}
 
 // Load reads a built-in model, a model file or a scenario file.
 func (l Library) Load(target string) (*Scenario, error) {
+	l.files = new([][]byte)
 	file, text, err := l.read(target, target, input.Place{})
 	if err != nil {
 		return nil, err
@@ -79,6 +90,15 @@ func (l Library) Load(target string) (*Scenario, error) {
 
 // Parse reads the text of a model or scenario file. Paths in it are relative to file.
 func (l Library) Parse(file, text string) (*Scenario, error) {
+	l.files = cmp.Or(l.files, new([][]byte))
+	s, err := l.parse(file, text)
+	if s != nil {
+		s.Files = *l.files
+	}
+	return s, err
+}
+
+func (l Library) parse(file, text string) (*Scenario, error) {
 	root, text, err := parseOrTranslate(file, text)
 	if err != nil {
 		return nil, err

@@ -18,6 +18,7 @@ type Scenario struct {
 	Flows       []FlowGroup
 	Changes     []Change // in order of time
 	Seed        int
+	Files       [][]byte // the content of all that was read from the disk
 	Clock
 
 	// Parameters and History apply where a flow or link gives none. A name may be

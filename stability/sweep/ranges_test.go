@@ -6,11 +6,14 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"reflect"
 	"runtime"
 	"strings"
 	"testing"
 
-	"github.com/fluidctl/fluidctl/internal/shard"
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 	"github.com/fluidctl/fluidctl/stability/sweep"
@@ -35,9 +38,8 @@ func wantMergedAsWhole[Summary any](t *testing.T, merge func(s, later *Summary),
 	if err != nil {
 		t.Fatal(err)
 	}
-	// Rows hold NaN, which reflect.DeepEqual finds unequal to itself.
-	if shard.Fingerprint(&merged) != shard.Fingerprint(whole) {
-		t.Errorf("merged %+v\nwhole  %+v", merged, *whole)
+	if diff := cmp.Diff(whole, &merged, cmpopts.EquateNaNs(), cmp.Exporter(func(reflect.Type) bool { return true })); diff != "" {
+		t.Errorf("the whole (-) and the merge (+) differ:\n%s", diff)
 	}
 }
 

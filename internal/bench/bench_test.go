@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 )
@@ -21,7 +20,7 @@ var (
 	scratch string
 	built   sync.Once
 	// The rows of the tables that docs/performance.md shows.
-	comparisons, bounds, costs strings.Builder
+	comparisons, bounds, costs, analyses strings.Builder
 )
 
 func TestMain(m *testing.M) {
@@ -31,19 +30,25 @@ func TestMain(m *testing.M) {
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	m.Run()
-	if comparisons.Len() > 0 {
-		fmt.Print("\n| Workload | Peer | Ours (s) | Peer (s) | Ratio |\n|---|---|---|---|---|\n", comparisons.String())
-	}
-	if bounds.Len() > 0 {
-		fmt.Print("\n| Yardstick | Time (s) |\n|---|---|\n", bounds.String())
-	}
-	if costs.Len() > 0 {
-		fmt.Print("\n| Workload | One thread (s) | Two (s) | Peak memory (MB) |\n|---|---|---|---|\n", costs.String())
+	printTable(&comparisons, "Workload", "Peer", "Ours (s)", "Peer (s)", "Ratio")
+	printTable(&bounds, "Yardstick", "Time (s)")
+	printTable(&costs, "Workload", "One thread (s)", "Two (s)", "Peak memory (MB)")
+	printTable(&analyses, "Network", "`stability-check`", "`margins`", "`boundary`")
+}
+
+func printTable(rows *strings.Builder, headings ...string) {
+	if rows.Len() > 0 {
+		fmt.Printf("\n| %s |\n|%s\n%s", strings.Join(headings, " | "), strings.Repeat("---|", len(headings)), rows)
 	}
 }
 
-// measure runs a whole process.
-func measure(b *testing.B, cmd *exec.Cmd) (stdout []byte, seconds, megabytes float64) {
+// run times a whole process.
+func run(b *testing.B, program string, args ...string) (stdout []byte, seconds float64) {
+	b.Helper()
+	return measure(b, exec.Command(program, args...))
+}
+
+func measure(b *testing.B, cmd *exec.Cmd) (stdout []byte, seconds float64) {
 	b.Helper()
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
@@ -53,12 +58,6 @@ func measure(b *testing.B, cmd *exec.Cmd) (stdout []byte, seconds, megabytes flo
 	if err != nil {
 		b.Fatalf("%s: %v\n%s", cmd.Path, err, &stderr)
 	}
-	return stdout, seconds, float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
-}
-
-func run(b *testing.B, program string, args ...string) (stdout []byte, seconds float64) {
-	b.Helper()
-	stdout, seconds, _ = measure(b, exec.Command(program, args...))
 	return stdout, seconds
 }
 

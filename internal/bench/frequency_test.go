@@ -61,9 +61,12 @@ func analyse(b *testing.B, command string, target []string, flags ...string) (an
 	return answer, seconds
 }
 
-// BenchmarkAnalysisScaling times whole runs of stability-check, margins and boundary.
+// BenchmarkAnalysisScaling times whole runs of stability-check, margins and boundary, once each.
 func BenchmarkAnalysisScaling(b *testing.B) {
-	measure := func(b *testing.B, target []string) {
+	if b.ReportMetric(0, "ns/op"); analyses.Len() > 0 {
+		return
+	}
+	measure := func(network string, target []string) {
 		check, checkSeconds := analyse(b, "stability-check", target, "--set", "kappa=4,omega=5")
 		margins, marginSeconds := analyse(b, "margins", target, "--set", "kappa=4,omega=5")
 		boundary, boundarySeconds := analyse(b, "boundary", target, "--set", "omega=5", "--vary", "kappa=1..40")
@@ -71,15 +74,12 @@ func BenchmarkAnalysisScaling(b *testing.B) {
 		if check.Verdict != "stable" || margins.Verdict != "stable" || len(boundary.Critical) != 1 || math.Abs(boundary.Critical[0]/(4*margins.GainMargin)-1) > 0.1 {
 			b.Fatalf("the answers disagree: %+v, %+v, %+v", check, margins, boundary)
 		}
-		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(checkSeconds, "check-s")
-		b.ReportMetric(marginSeconds, "margins-s")
-		b.ReportMetric(boundarySeconds, "boundary-s")
+		fmt.Fprintf(&analyses, "| %s | %.2g | %.2g | %.2g |\n", network, checkSeconds, marginSeconds, boundarySeconds)
 	}
 	for _, flows := range []int{100, 1000, 10_000, 100_000} {
-		b.Run(fmt.Sprint(flows, "-flows"), func(b *testing.B) { measure(b, kellyNetwork(flows)) })
+		measure(fmt.Sprint(flows, " flows"), kellyNetwork(flows))
 	}
-	b.Run("10000-flows-50-links", func(b *testing.B) { measure(b, kellyMesh(b, 10_000, 50)) })
+	measure("10000 flows on 50 links", kellyMesh(b, 10_000, 50))
 }
 
 // BenchmarkRootsAgainstCollocation sets our whole process against NumPy's computation alone.

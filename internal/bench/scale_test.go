@@ -3,9 +3,9 @@
 package bench
 
 import (
+	"bytes"
 	"fmt"
-	"os"
-	"os/exec"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -17,6 +17,7 @@ func BenchmarkScale(b *testing.B) {
 		kelly       = " kelly --set kappa=4,omega=5 --rtt 0.02..0.22 --history x=50 "
 		emkc        = "simulate emkc --set alpha=1,beta=0.5 --rtt 20..220 --history x=1+index/100000 --until 10000 "
 	)
+	meter := compileC(b, "peers/peak.c")
 	for _, c := range []struct{ workload, arguments string }{
 		{"Mackey-Glass to t = 1e6", mackeyGlass + "1e6"},
 		{"Mackey-Glass to t = 1e7", mackeyGlass + "1e7"},
@@ -37,10 +38,14 @@ func BenchmarkScale(b *testing.B) {
 			peak := 0.0
 			for b.Loop() {
 				for i := range best {
-					cmd := exec.Command(binary(b), strings.Fields(c.arguments)...)
-					cmd.Env = append(os.Environ(), fmt.Sprint("GOMAXPROCS=", i+1))
-					answer, seconds, megabytes := measure(b, cmd)
-					if answers[i], peak = string(answer), max(peak, megabytes); best[i] == 0 || seconds < best[i] {
+					b.Setenv("GOMAXPROCS", strconv.Itoa(i+1))
+					output, seconds := run(b, meter, append([]string{binary(b)}, strings.Fields(c.arguments)...)...)
+					last := bytes.LastIndexByte(bytes.TrimSpace(output), '\n')
+					used, err := strconv.ParseFloat(string(bytes.TrimSpace(output[last:])), 64)
+					if err != nil {
+						b.Fatal(err)
+					}
+					if answers[i], peak = string(output[:last]), max(peak, used/1e6); best[i] == 0 || seconds < best[i] {
 						best[i] = seconds
 					}
 				}

@@ -26,7 +26,7 @@ func xppautMackeyGlass(b *testing.B) integrator {
 		}
 		cmd := exec.Command("xppaut", "mg.ode", "-silent")
 		cmd.Dir = folder
-		_, seconds, _ = measure(b, cmd)
+		_, seconds = measure(b, cmd)
 		table, err := os.ReadFile(filepath.Join(folder, "output.dat"))
 		rows := strings.Split(strings.TrimSpace(string(table)), "\n")
 		var reached float64

@@ -97,101 +97,80 @@ piece:
 	MOVQ         32(R8), R8
 	IMULQ        R9, R8
 
-wide:
-	LEAQ      16(SI), R11
-	CMPQ      R11, CX
-	JG        wide_done
-	VSUBSD    120(DX)(SI*8), X0, X5
-	VUCOMISD  X1, X5
-	JB        wide_done
-	VSUBPD    (DX)(SI*8), Y0, Y6
-	VCMPPD    $0x1d, Y1, Y6, Y5
-	VCMPPD    $0x11, Y2, Y6, Y7
-	VANDPD    Y7, Y5, Y5
+block2:
+	LEAQ      8(SI), R12
+	CMPQ      R12, CX
+	JG        block2_done
+	VSUBPD    (DX)(SI*8), Y0, Y5
+	VCMPPD    $0x1d, Y1, Y5, Y6
+	VCMPPD    $0x11, Y2, Y5, Y7
+	VANDPD    Y6, Y7, Y7
+	VMOVMSKPD Y7, R11
+	VSUBPD    Y3, Y5, Y5
+	VMULPD    Y4, Y5, Y5
+	VSUBPD    32(DX)(SI*8), Y0, Y6
+	VCMPPD    $0x1d, Y1, Y6, Y7
+	VCMPPD    $0x11, Y2, Y6, Y8
+	VANDPD    Y7, Y8, Y8
+	VMOVMSKPD Y8, R13
+	SHLL      $0x04, R13
+	ORL       R13, R11
 	VSUBPD    Y3, Y6, Y6
 	VMULPD    Y4, Y6, Y6
-	VSUBPD    32(DX)(SI*8), Y0, Y7
-	VCMPPD    $0x1d, Y1, Y7, Y8
-	VANDPD    Y8, Y5, Y5
-	VCMPPD    $0x11, Y2, Y7, Y8
-	VANDPD    Y8, Y5, Y5
-	VSUBPD    Y3, Y7, Y7
-	VMULPD    Y4, Y7, Y7
-	VSUBPD    64(DX)(SI*8), Y0, Y8
-	VCMPPD    $0x1d, Y1, Y8, Y9
-	VANDPD    Y9, Y5, Y5
-	VCMPPD    $0x11, Y2, Y8, Y9
-	VANDPD    Y9, Y5, Y5
-	VSUBPD    Y3, Y8, Y8
-	VMULPD    Y4, Y8, Y8
-	VSUBPD    96(DX)(SI*8), Y0, Y9
-	VCMPPD    $0x1d, Y1, Y9, Y10
-	VANDPD    Y10, Y5, Y5
-	VCMPPD    $0x11, Y2, Y9, Y10
-	VANDPD    Y10, Y5, Y5
-	VSUBPD    Y3, Y9, Y9
-	VMULPD    Y4, Y9, Y9
-	VMOVMSKPD Y5, R12
-	CMPL      R12, $0x0f
-	JNE       wide_done
-	LEAQ      (R10)(SI*8), R13
-	LEAQ      (R13)(R8*1), R12
-	VMOVUPD   (R12), Y5
-	VMOVUPD   32(R12), Y10
-	VMOVUPD   64(R12), Y11
-	VMOVUPD   96(R12), Y12
-	CMPQ      R12, R13
-	JE        wide_store
-
-wide_power:
-	SUBQ        R9, R12
-	VFMADD213PD (R12), Y6, Y5
-	VFMADD213PD 32(R12), Y7, Y10
-	VFMADD213PD 64(R12), Y8, Y11
-	VFMADD213PD 96(R12), Y9, Y12
-	CMPQ        R12, R13
-	JNE         wide_power
-
-wide_store:
-	VMOVUPD Y5, (AX)(SI*8)
-	VMOVUPD Y10, 32(AX)(SI*8)
-	VMOVUPD Y11, 64(AX)(SI*8)
-	VMOVUPD Y12, 96(AX)(SI*8)
-	MOVQ    R11, SI
-	JMP     wide
-
-wide_done:
-block:
-	LEAQ      4(SI), R11
-	CMPQ      R11, CX
-	JG        block_done
-	VSUBPD    (DX)(SI*8), Y0, Y6
-	VCMPPD    $0x1d, Y1, Y6, Y5
-	VCMPPD    $0x11, Y2, Y6, Y7
-	VANDPD    Y7, Y5, Y5
-	VSUBPD    Y3, Y6, Y6
-	VMULPD    Y4, Y6, Y6
-	VMOVMSKPD Y5, R12
 	LEAQ      (R10)(SI*8), R14
 	LEAQ      (R14)(R8*1), R13
-	VMOVUPD   (R13), Y5
+	VMOVUPD   (R13), Y7
+	VMOVUPD   32(R13), Y8
 	CMPQ      R13, R14
-	JE        block_store
+	JE        block2_store
 
-block_power:
+block2_power:
 	SUBQ        R9, R13
-	VFMADD213PD (R13), Y6, Y5
+	VFMADD213PD (R13), Y5, Y7
+	VFMADD213PD 32(R13), Y6, Y8
 	CMPQ        R13, R14
-	JNE         block_power
+	JNE         block2_power
 
-block_store:
-	VMOVUPD Y5, (AX)(SI*8)
-	CMPL    R12, $0x0f
+block2_store:
+	VMOVUPD Y7, (AX)(SI*8)
+	VMOVUPD Y8, 32(AX)(SI*8)
+	CMPL    R11, $0x000000ff
 	JNE     partial
-	MOVQ    R11, SI
-	JMP     block
+	MOVQ    R12, SI
+	JMP     block2
 
-block_done:
+block2_done:
+block1:
+	LEAQ      4(SI), R12
+	CMPQ      R12, CX
+	JG        block1_done
+	VSUBPD    (DX)(SI*8), Y0, Y5
+	VCMPPD    $0x1d, Y1, Y5, Y6
+	VCMPPD    $0x11, Y2, Y5, Y7
+	VANDPD    Y6, Y7, Y7
+	VMOVMSKPD Y7, R11
+	VSUBPD    Y3, Y5, Y5
+	VMULPD    Y4, Y5, Y5
+	LEAQ      (R10)(SI*8), R14
+	LEAQ      (R14)(R8*1), R13
+	VMOVUPD   (R13), Y6
+	CMPQ      R13, R14
+	JE        block1_store
+
+block1_power:
+	SUBQ        R9, R13
+	VFMADD213PD (R13), Y5, Y6
+	CMPQ        R13, R14
+	JNE         block1_power
+
+block1_store:
+	VMOVUPD Y6, (AX)(SI*8)
+	CMPL    R11, $0x0000000f
+	JNE     partial
+	MOVQ    R12, SI
+	JMP     block1
+
+block1_done:
 leave:
 	MOVQ SI, done+80(FP)
 	MOVQ BX, left+88(FP)
@@ -200,9 +179,9 @@ leave:
 	RET
 
 partial:
-	NOTQ    R12
-	TZCNTQ  R12, R12
-	ADDQ    R12, SI
+	NOTQ    R11
+	TZCNTQ  R11, R11
+	ADDQ    R11, SI
 	CMPQ    SI, DI
 	MOVQ    $0x00000001, R8
 	CMOVQEQ R8, BX
@@ -236,101 +215,80 @@ piece:
 	MOVQ         32(R8), R8
 	IMULQ        R9, R8
 
-wide:
-	LEAQ         16(SI), R11
-	CMPQ         R11, CX
-	JG           wide_done
-	VSUBSD       120(DX)(SI*8), X0, X5
-	VUCOMISD     X1, X5
-	JB           wide_done
-	VSUBPD       (DX)(SI*8), Y0, Y6
-	VCMPPD       $0x1d, Y1, Y6, Y5
-	VCMPPD       $0x11, Y2, Y6, Y7
-	VANDPD       Y7, Y5, Y5
+block2:
+	LEAQ         8(SI), R12
+	CMPQ         R12, CX
+	JG           block2_done
+	VSUBPD       (DX)(SI*8), Y0, Y5
+	VCMPPD       $0x1d, Y1, Y5, Y6
+	VCMPPD       $0x11, Y2, Y5, Y7
+	VANDPD       Y6, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VSUBPD       Y3, Y5, Y5
+	VMULPD       Y4, Y5, Y5
+	VSUBPD       32(DX)(SI*8), Y0, Y6
+	VCMPPD       $0x1d, Y1, Y6, Y7
+	VCMPPD       $0x11, Y2, Y6, Y8
+	VANDPD       Y7, Y8, Y8
+	VMOVMSKPD    Y8, R13
+	SHLL         $0x04, R13
+	ORL          R13, R11
 	VSUBPD       Y3, Y6, Y6
 	VMULPD       Y4, Y6, Y6
-	VSUBPD       32(DX)(SI*8), Y0, Y7
-	VCMPPD       $0x1d, Y1, Y7, Y8
-	VANDPD       Y8, Y5, Y5
-	VCMPPD       $0x11, Y2, Y7, Y8
-	VANDPD       Y8, Y5, Y5
-	VSUBPD       Y3, Y7, Y7
-	VMULPD       Y4, Y7, Y7
-	VSUBPD       64(DX)(SI*8), Y0, Y8
-	VCMPPD       $0x1d, Y1, Y8, Y9
-	VANDPD       Y9, Y5, Y5
-	VCMPPD       $0x11, Y2, Y8, Y9
-	VANDPD       Y9, Y5, Y5
-	VSUBPD       Y3, Y8, Y8
-	VMULPD       Y4, Y8, Y8
-	VSUBPD       96(DX)(SI*8), Y0, Y9
-	VCMPPD       $0x1d, Y1, Y9, Y10
-	VANDPD       Y10, Y5, Y5
-	VCMPPD       $0x11, Y2, Y9, Y10
-	VANDPD       Y10, Y5, Y5
-	VSUBPD       Y3, Y9, Y9
-	VMULPD       Y4, Y9, Y9
-	VMOVMSKPD    Y5, R12
-	CMPL         R12, $0x0f
-	JNE          wide_done
-	LEAQ         (R10)(R8*1), R12
-	VBROADCASTSD (R12), Y5
-	VBROADCASTSD (R12), Y10
-	VBROADCASTSD (R12), Y11
-	VBROADCASTSD (R12), Y12
-	CMPQ         R12, R10
-	JE           wide_store
-
-wide_power:
-	SUBQ         R9, R12
-	VBROADCASTSD (R12), Y13
-	VFMADD213PD  Y13, Y6, Y5
-	VFMADD213PD  Y13, Y7, Y10
-	VFMADD213PD  Y13, Y8, Y11
-	VFMADD213PD  Y13, Y9, Y12
-	CMPQ         R12, R10
-	JNE          wide_power
-
-wide_store:
-	VMOVUPD Y5, (AX)(SI*8)
-	VMOVUPD Y10, 32(AX)(SI*8)
-	VMOVUPD Y11, 64(AX)(SI*8)
-	VMOVUPD Y12, 96(AX)(SI*8)
-	MOVQ    R11, SI
-	JMP     wide
-
-wide_done:
-block:
-	LEAQ         4(SI), R11
-	CMPQ         R11, CX
-	JG           block_done
-	VSUBPD       (DX)(SI*8), Y0, Y6
-	VCMPPD       $0x1d, Y1, Y6, Y5
-	VCMPPD       $0x11, Y2, Y6, Y7
-	VANDPD       Y7, Y5, Y5
-	VSUBPD       Y3, Y6, Y6
-	VMULPD       Y4, Y6, Y6
-	VMOVMSKPD    Y5, R12
 	LEAQ         (R10)(R8*1), R13
-	VBROADCASTSD (R13), Y5
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD (R13), Y8
 	CMPQ         R13, R10
-	JE           block_store
+	JE           block2_store
 
-block_power:
+block2_power:
+	SUBQ         R9, R13
+	VBROADCASTSD (R13), Y9
+	VFMADD213PD  Y9, Y5, Y7
+	VFMADD213PD  Y9, Y6, Y8
+	CMPQ         R13, R10
+	JNE          block2_power
+
+block2_store:
+	VMOVUPD Y7, (AX)(SI*8)
+	VMOVUPD Y8, 32(AX)(SI*8)
+	CMPL    R11, $0x000000ff
+	JNE     partial
+	MOVQ    R12, SI
+	JMP     block2
+
+block2_done:
+block1:
+	LEAQ         4(SI), R12
+	CMPQ         R12, CX
+	JG           block1_done
+	VSUBPD       (DX)(SI*8), Y0, Y5
+	VCMPPD       $0x1d, Y1, Y5, Y6
+	VCMPPD       $0x11, Y2, Y5, Y7
+	VANDPD       Y6, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VSUBPD       Y3, Y5, Y5
+	VMULPD       Y4, Y5, Y5
+	LEAQ         (R10)(R8*1), R13
+	VBROADCASTSD (R13), Y6
+	CMPQ         R13, R10
+	JE           block1_store
+
+block1_power:
 	SUBQ         R9, R13
 	VBROADCASTSD (R13), Y7
-	VFMADD213PD  Y7, Y6, Y5
+	VFMADD213PD  Y7, Y5, Y6
 	CMPQ         R13, R10
-	JNE          block_power
+	JNE          block1_power
 
-block_store:
-	VMOVUPD Y5, (AX)(SI*8)
-	CMPL    R12, $0x0f
+block1_store:
+	VMOVUPD Y6, (AX)(SI*8)
+	CMPL    R11, $0x0000000f
 	JNE     partial
-	MOVQ    R11, SI
-	JMP     block
+	MOVQ    R12, SI
+	JMP     block1
 
-block_done:
+block1_done:
 leave:
 	MOVQ SI, done+80(FP)
 	MOVQ BX, left+88(FP)
@@ -339,9 +297,9 @@ leave:
 	RET
 
 partial:
-	NOTQ    R12
-	TZCNTQ  R12, R12
-	ADDQ    R12, SI
+	NOTQ    R11
+	TZCNTQ  R11, R11
+	ADDQ    R11, SI
 	CMPQ    SI, DI
 	MOVQ    $0x00000001, R8
 	CMOVQEQ R8, BX

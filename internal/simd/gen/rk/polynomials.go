@@ -3,6 +3,7 @@
 package main
 
 import (
+	"fmt"
 	"unsafe"
 
 	avo "github.com/mmcloughlin/avo/build"
@@ -94,27 +95,25 @@ func loadPiece(address, first reg.Register, across bool) piece {
 	return p
 }
 
-// place gives θ for count registers of look-ups from i on, and a bit for each lane that is in the piece in all of them.
-func (p piece) place(count int, t reg.VecVirtual, lags, i reg.Register) (thetas []reg.VecVirtual, inside reg.GPVirtual) {
-	all := avo.YMM()
+// place gives θ for count registers of look-ups from i on, and a bit for each look-up that is in the piece.
+func (p piece) place(count int, t reg.VecVirtual, lags, i reg.Register, inside reg.GPVirtual) (thetas []reg.VecVirtual) {
 	for u := range count {
-		at, test := avo.YMM(), avo.YMM()
+		at, late, early, bits := avo.YMM(), avo.YMM(), avo.YMM(), avo.GP32()
 		avo.VSUBPD(element(lags, i, 4*u), t, at)
-		if u == 0 {
-			avo.VCMPPD(compareGreaterEqual, p.from, at, all)
+		avo.VCMPPD(compareGreaterEqual, p.from, at, late)
+		avo.VCMPPD(compareLess, p.to, at, early)
+		if avo.VANDPD(late, early, early); u == 0 {
+			avo.VMOVMSKPD(early, inside.As32())
 		} else {
-			avo.VCMPPD(compareGreaterEqual, p.from, at, test)
-			avo.VANDPD(test, all, all)
+			avo.VMOVMSKPD(early, bits)
+			avo.SHLL(operand.U8(4*u), bits)
+			avo.ORL(bits, inside.As32())
 		}
-		avo.VCMPPD(compareLess, p.to, at, test)
-		avo.VANDPD(test, all, all)
 		avo.VSUBPD(p.origin, at, at)
 		avo.VMULPD(p.scale, at, at)
 		thetas = append(thetas, at)
 	}
-	inside = avo.GP64()
-	avo.VMOVMSKPD(all, inside.As32())
-	return thetas, inside
+	return thetas
 }
 
 // polynomialGather stops before the last three elements or so. It returns how many are done,
@@ -128,25 +127,15 @@ func polynomialGather(name string, across bool) {
 	avo.Load(avo.Param("pieces"), address)
 	avo.MOVQ(element(address, left, -1), address)
 	p := loadPiece(address, integer("first"), across)
-	blocks("wide", i, n, 16, func() {
-		// With sorted lags, one look at the last spares the rest of a failed test.
-		last := avo.XMM()
-		avo.VSUBSD(element(lags, i, 15), t.AsX(), last)
-		avo.VUCOMISD(p.from.AsX(), last)
-		avo.JB(operand.LabelRef("wide_done"))
-		thetas, inside := p.place(4, t, lags, i)
-		avo.CMPL(inside.As32(), operand.U8(15))
-		avo.JNE(operand.LabelRef("wide_done"))
-		p.horner("wide", thetas, dst, i)
-	})
-	var inside reg.GPVirtual
-	blocks("block", i, n, 4, func() {
-		var thetas []reg.VecVirtual
-		thetas, inside = p.place(1, t, lags, i)
-		p.horner("block", thetas, dst, i)
-		avo.CMPL(inside.As32(), operand.U8(15))
-		avo.JNE(operand.LabelRef("partial"))
-	})
+	inside := avo.GP64()
+	for _, count := range []int{2, 1} {
+		label := fmt.Sprint("block", count)
+		blocks(label, i, n, 4*count, func() {
+			p.horner(label, p.place(count, t, lags, i, inside), dst, i)
+			avo.CMPL(inside.As32(), operand.U32(1<<(4*count)-1))
+			avo.JNE(operand.LabelRef("partial"))
+		})
+	}
 	avo.Label("leave")
 	avo.Store(i, avo.Return("done"))
 	avo.Store(left, avo.Return("left"))

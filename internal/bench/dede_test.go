@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -57,7 +58,16 @@ type contender struct {
 	tolerances []float64
 }
 
-var tolerances = []float64{1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10, 3e-11}
+// tolerances go from 1e-4 down to 2e-11 in four steps a decade.
+var tolerances = func() (all []float64) {
+	for exponent := -5; exponent >= -11; exponent-- {
+		for _, digits := range []string{"10", "5", "3", "2"} {
+			tolerance, _ := strconv.ParseFloat(fmt.Sprint(digits, "e", exponent), 64) // so that it prints as it reads
+			all = append(all, tolerance)
+		}
+	}
+	return all
+}()
 
 // goal is the answer that both sides must give at one time, and how nearly.
 type goal struct {

@@ -205,10 +205,7 @@ func applyUnary(op Op, a float64) float64 {
 	case Abs:
 		return math.Abs(a)
 	case Sign:
-		if math.IsNaN(a) {
-			return a
-		}
-		return simd.Truth(a > 0) - simd.Truth(a < 0)
+		return simd.SignOf(a)
 	case Floor:
 		return math.Floor(a)
 	case Sqrt:

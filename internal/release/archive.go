@@ -27,7 +27,7 @@ func readDocuments(root fs.FS) ([]member, error) {
 		return nil, errors.New("run this in the repository's root")
 	}
 	var members []member
-	for _, pattern := range []string{"README*", "LICENSE*", "docs", "examples"} {
+	for _, pattern := range []string{"README*", "LICENSE*", "NOTICE*", "api", "docs", "examples"} {
 		tops, _ := fs.Glob(root, pattern) // fails only on a malformed pattern
 		for _, top := range tops {
 			err := fs.WalkDir(root, top, func(name string, entry fs.DirEntry, err error) error {

@@ -28,6 +28,20 @@ func (o *overlap) worthwhile(h, shortestLag float64) float64 {
 	return h
 }
 
+// converged learns from a step of length h. The limit rises only beyond steps that were really
+// taken, or a run would keep coming back to a length that fails.
+func (o *overlap) converged(h float64, passes int) {
+	o.passes += 0.2 * (float64(passes) - o.passes)
+	switch {
+	case passes <= 2:
+		o.longestStep = max(o.longestStep, 1.5*h)
+	case passes <= maxPasses/2:
+		o.longestStep = max(o.longestStep, 1.1*h)
+	default:
+		o.longestStep = h
+	}
+}
+
 // attempt computes a trial step and returns its error in tolerances, or NaN if it failed.
 func (s *solver) attempt(end float64) float64 {
 	h, p, o := end-s.t, s.past, &s.overlap
@@ -54,10 +68,7 @@ func (s *solver) attempt(end float64) float64 {
 		}
 		switch {
 		case (change == 0 || change*rate/(1-rate) <= settled) && (pass > 1 || !s.signals.guessedOwn), s.fixed() && pass == passes:
-			o.passes += 0.2 * (float64(pass) - o.passes)
-			if o.longestStep *= 2; pass > maxPasses/2 {
-				o.longestStep = h
-			}
+			o.converged(h, pass)
 			return err
 		case s.fixed():
 		case pass == passes || pass > 2 && change > lastChange || !isFinite(change):

@@ -51,6 +51,15 @@ func TestThousandFlowsOnAnyNumberOfGoroutines(t *testing.T) {
 	wantNear(t, "with a fixed step", solved(t, kelly(1000, 1), Settings{Until: 2, FixedStep: 0.005}).State[0], 88.697574, 1e-3)
 }
 
+func TestLongStepsDoNotKeepFailingAtOneLength(t *testing.T) {
+	for _, tolerance := range []float64{5e-6, 2e-6, 1e-6} {
+		result, err := Solve(t.Context(), kelly(1000, 1), Settings{Until: 120, RelTol: tolerance})
+		if err != nil || result.Stats.Rejected > 20 {
+			t.Errorf("at %g: %+v, %v", tolerance, result.Stats, err)
+		}
+	}
+}
+
 func TestBatchesAgreeWithSingleLookUps(t *testing.T) {
 	const n = 23
 	p := kelly(n, 1)

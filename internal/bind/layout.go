@@ -142,7 +142,9 @@ func (b *bundle) add(group, from, to int) {
 	if last := len(b.groups) - 1; last < 0 || b.groups[last] != group {
 		b.groups = append(b.groups, group)
 	}
-	b.members = slices.Grow(b.members, to-from)
+	if b.members == nil {
+		b.members = make([]int, 0, to-from)
+	}
 	for flow := from; flow < to; flow++ {
 		b.members = append(b.members, flow)
 	}

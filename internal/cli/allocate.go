@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/fairness"
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/peek"
 	"github.com/fluidctl/fluidctl/models"
 )
 
@@ -96,22 +96,16 @@ func (a allocations) weights(ctx context.Context, system *models.System) (weight
 		return weights, nil
 	}
 	// The first sample of a run is the expression's value at the start.
-	enough := errors.New("enough")
-	_, err = system.Simulate(ctx, nil, models.SimulateSettings{Watch: []string{a.weight}, Observers: []models.Observer{{
-		Observe: func(_ float64, state models.State) error {
-			for _, quantity := range state.Clone() {
-				if quantity.Name == a.weight && quantity.Level == models.PerFlow {
-					weights = quantity.Values
-					return enough
-				}
-			}
-			return input.Errorf("--weight %s is no quantity of a flow", a.weight)
-		},
-	}}})
-	if !errors.Is(err, enough) {
+	state, err := peek.System(ctx, system, nil, models.SimulateSettings{Watch: []string{a.weight}})
+	if err != nil {
 		return nil, err
 	}
-	return weights, nil
+	for _, quantity := range state {
+		if quantity.Name == a.weight && quantity.Level == models.PerFlow {
+			return quantity.Values, nil
+		}
+	}
+	return nil, input.Errorf("--weight %s is no quantity of a flow", a.weight)
 }
 
 // bottlenecks names each flow's, and is nil for a flow that is not sending.

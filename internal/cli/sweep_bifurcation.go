@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/peek"
 	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
@@ -93,9 +94,8 @@ func (v *bifurcationView) choose(cmd *cobra.Command, name string) (err error) {
 	if v.display, err = newDisplay(v.scenario); err != nil {
 		return err
 	}
-	var state models.State
-	first := func(_ float64, start models.State) error { state = start.Clone(); return io.EOF }
-	if _, err := v.scenario.Simulate(cmd.Context(), models.SimulateSettings{Observers: []models.Observer{{Observe: first}}}); state == nil {
+	state, err := peek.Scenario(cmd.Context(), v.scenario)
+	if err != nil {
 		return err
 	}
 	if name == "" {

@@ -1,13 +1,13 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
+	"github.com/fluidctl/fluidctl/internal/peek"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 	"github.com/fluidctl/fluidctl/stability/sweep"
@@ -120,25 +120,12 @@ func (f *scenarioSweepFlags) newSweep(scenario *models.Scenario) (*scenarioSweep
 	return s, err
 }
 
-// findLayout starts a simulation only to see its first state.
-func (s *scenarioSweep) findLayout(cmd *cobra.Command) error {
-	seen := errors.New("seen")
-	_, err := s.scenario.Simulate(cmd.Context(), models.SimulateSettings{Observers: []models.Observer{{
-		Observe: func(_ float64, state models.State) error {
-			s.layout = distinct(state.Clone())
-			return seen
-		},
-	}}})
-	if s.layout != nil {
-		return nil
-	}
-	return fmt.Errorf("before anything is varied: %w", err)
-}
-
 func (s *scenarioSweep) run(cmd *cobra.Command, out *output) error {
-	if err := s.findLayout(cmd); err != nil {
-		return err
+	first, err := peek.Scenario(cmd.Context(), s.scenario)
+	if err != nil {
+		return fmt.Errorf("before anything is varied: %w", err)
 	}
+	s.layout = distinct(first)
 	files, err := newRowFiles(out)
 	if err != nil {
 		return err

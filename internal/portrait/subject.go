@@ -10,6 +10,7 @@ import (
 
 	"github.com/fluidctl/fluidctl/dde"
 	"github.com/fluidctl/fluidctl/internal/bind"
+	"github.com/fluidctl/fluidctl/internal/peek"
 	"github.com/fluidctl/fluidctl/internal/spec"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
@@ -91,18 +92,9 @@ func (s *subject) findRest(ctx context.Context) error {
 	return nil
 }
 
-var errSeenEnough = errors.New("seen enough")
-
 // firstState returns all quantities, the axes among them, at the start of a run from a state.
-func (s *subject) firstState(ctx context.Context, from models.State) (first models.State, err error) {
-	_, err = s.system.Simulate(ctx, from, s.runSettings(models.Observer{Observe: func(_ float64, state models.State) error {
-		first = state.Clone()
-		return errSeenEnough
-	}}))
-	if first != nil {
-		return first, nil
-	}
-	return nil, err
+func (s *subject) firstState(ctx context.Context, from models.State) (models.State, error) {
+	return peek.System(ctx, s.system, from, s.runSettings(models.Observer{}))
 }
 
 func (s *subject) runSettings(observer models.Observer) models.SimulateSettings {

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/stability"
 )
@@ -58,8 +57,7 @@ func printCycle(w io.Writer, d display, cycle *stability.Cycle) {
 		low, _ := rangeOver(quantity.Values)
 		_, high := rangeOver(cycle.High.Values(quantity.Name))
 		if _, widest := rangeOver(amplitude.Values(quantity.Name)); !math.IsNaN(widest) {
-			size := unitOf(d.scenario, quantity.Kind).Size
-			fmt.Fprintf(table, "    %s\t%s\tamplitude %s\n", quantity.Name, d.values(quantity.Kind, " to ", low, high), d.value(quantity.Kind, round.Significant(widest/size, 3)*size))
+			fmt.Fprintf(table, "    %s\t%s\tamplitude %s\n", quantity.Name, d.values(quantity.Kind, " to ", low, high), d.value(quantity.Kind, d.threeDigits(quantity.Kind, widest)))
 		}
 	}
 	_ = table.Flush()

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -27,25 +26,15 @@ func showPercent(_ *comparison, value float64) string {
 func showIndex(_ *comparison, value float64) string { return fmt.Sprintf("%.4f", value) }
 
 func showSize(c *comparison, value float64) string {
-	size := unitOf(c.scenario, models.Size).Size
-	return c.value(models.Size, size*round.Significant(math.Round(1e3*value)/1e3/size, 3))
+	return c.value(models.Size, c.threeDigits(models.Size, math.Round(1e3*value)/1e3))
 }
 
 func showSeconds(c *comparison, value float64) string {
 	return c.duration(round.Significant(value, 3) * baseUnitsPerSecond(c.scenario))
 }
 
-// worstLink is the largest of a measure over the links that have it.
 func worstLink(measure func(models.LinkUse) float64) func(*contender) float64 {
-	return func(c *contender) float64 {
-		worst := math.NaN()
-		for _, link := range c.run.Links {
-			if value := measure(link); value > worst || math.IsNaN(worst) {
-				worst = value
-			}
-		}
-		return worst
-	}
+	return func(c *contender) float64 { return busiestLink(measure)(c.run) }
 }
 
 func timeTo(goal int) func(*contender) float64 {
@@ -145,8 +134,8 @@ type contenderCourse struct{ seconds, load, queue, slowest, fastest []float64 }
 func (c *contenderCourse) add(seconds float64, state models.State, s standing) {
 	c.seconds, c.load = append(c.seconds, seconds), append(c.load, 100*s.busiest)
 	c.slowest, c.fastest = append(c.slowest, 100*s.maxMin.Least), append(c.fastest, 100*s.maxMin.Most)
-	if queues := slices.DeleteFunc(slices.Clone(state.Values("queue")), math.IsNaN); len(queues) > 0 {
-		c.queue = append(c.queue, slices.Max(queues))
+	if _, longest := rangeOver(state.Values("queue")); !math.IsNaN(longest) {
+		c.queue = append(c.queue, longest)
 	}
 }
 

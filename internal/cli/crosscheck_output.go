@@ -6,7 +6,6 @@ import (
 	"slices"
 	"text/tabwriter"
 
-	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/models"
 	"github.com/fluidctl/fluidctl/plots"
 )
@@ -21,9 +20,8 @@ func (checks crosschecks) print(w io.Writer) {
 			fmt.Fprintf(table, "  %s\t%s\t%s\n", label, cell(c.Fluid), cell(c.NS2))
 		}
 		rate := func(values ...float64) string {
-			unit := unitOf(c.display.scenario, models.Rate).Size
 			for i, value := range values {
-				values[i] = round.Significant(value/unit, 3) * unit
+				values[i] = c.display.threeDigits(models.Rate, value)
 			}
 			return c.display.values(models.Rate, " to ", slices.Compact(values)...)
 		}

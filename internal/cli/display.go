@@ -61,6 +61,12 @@ func fitPrefix(unit shownUnit, values []float64) shownUnit {
 
 func (d display) value(kind models.Kind, value float64) string { return d.values(kind, "", value) }
 
+// threeDigits rounds a value in the unit in which it is shown.
+func (d display) threeDigits(kind models.Kind, value float64) float64 {
+	size := unitOf(d.scenario, kind).Size
+	return round.Significant(value/size, 3) * size
+}
+
 // duration shows long times in seconds, though round trips were written in milliseconds.
 func (d display) duration(t float64) string {
 	unit := d.timeUnit(t)

@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fluidctl/fluidctl/internal/input"
-	"github.com/fluidctl/fluidctl/internal/round"
 	"github.com/fluidctl/fluidctl/internal/trace"
 	"github.com/fluidctl/fluidctl/internal/units"
 	"github.com/fluidctl/fluidctl/models"
@@ -168,8 +167,8 @@ func (o *overlay) print(w io.Writer) {
 			fmt.Fprintf(table, "  %s\tno values\n", name)
 			return
 		}
-		unit, relative := unitOf(o.display.scenario, kind).Size, "–"
-		value := func(v float64) string { return o.display.value(kind, round.Significant(v/unit, 3)*unit) }
+		relative := "–"
+		value := func(v float64) string { return o.display.value(kind, o.display.threeDigits(kind, v)) }
 		if !math.IsNaN(d.Relative) && !math.IsInf(d.Relative, 0) {
 			relative = fmt.Sprintf("%.3g %%", 100*d.Relative)
 		}

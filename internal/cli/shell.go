@@ -100,9 +100,5 @@ func completedModel(args []string) *spec.Model {
 	if err != nil {
 		return nil
 	}
-	scenario, err := spec.Library{}.Parse("", target.Model().Text)
-	if err != nil {
-		return nil
-	}
-	return scenario.Model
+	return scenarioSpec(target).Model
 }

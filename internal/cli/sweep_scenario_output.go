@@ -26,23 +26,16 @@ var runMeasures = [...]struct {
 	{"settling_time", "settling time", models.Time, func(run *models.Run) float64 { return run.SettlingTime }},
 }
 
+// busiestLink gives the largest of a measure over the links that have it.
 func busiestLink(of func(models.LinkUse) float64) func(*models.Run) float64 {
 	return func(run *models.Run) float64 {
 		values := make([]float64, len(run.Links))
 		for i, link := range run.Links {
 			values[i] = of(link)
 		}
-		_, greatest := extremesOf(values)
+		_, greatest := rangeOver(values)
 		return greatest
 	}
-}
-
-// extremesOf passes over NaN, and gives NaN if nothing is left.
-func extremesOf(values []float64) (least, greatest float64) {
-	if values = slices.DeleteFunc(slices.Clone(values), math.IsNaN); len(values) == 0 {
-		return math.NaN(), math.NaN()
-	}
-	return slices.Min(values), slices.Max(values)
 }
 
 // scenarioPoint is as much of a row as the summary and the figure need.
@@ -70,7 +63,7 @@ type measureRanges [len(runMeasures)][]float64
 func (r *measureRanges) add(point scenarioPoint) {
 	for k, value := range point.measures {
 		if !math.IsNaN(value) {
-			least, greatest := extremesOf(append(r[k], value))
+			least, greatest := rangeOver(append(r[k], value))
 			r[k] = []float64{least, greatest}
 		}
 	}
@@ -80,7 +73,7 @@ func (s *scenarioSweep) record(row *sweep.ScenarioRow) record {
 	var results record
 	state := func(prefix string, state models.State) {
 		for _, q := range s.layout {
-			if least, greatest := extremesOf(state.Values(q.Name)); q.Level == models.Plain {
+			if least, greatest := rangeOver(state.Values(q.Name)); q.Level == models.Plain {
 				results = append(results, cell{prefix + q.Name, least})
 			} else {
 				results = append(results, cell{prefix + q.Name + "_min", least}, cell{prefix + q.Name + "_max", greatest})
@@ -150,7 +143,7 @@ func (s *scenarioSweep) print(w io.Writer) {
 	for k, axis := range s.settings.Vary {
 		least, greatest, values := axis.Low, axis.High, ""
 		if len(axis.Values) > 0 {
-			least, greatest = extremesOf(axis.Values)
+			least, greatest = rangeOver(axis.Values)
 			values = ", " + countOf(len(axis.Values), "value")
 		}
 		fmt.Fprintf(w, "  %s from %s to %s%s\n", axis.Name, s.vary[k].show(least, 6), s.vary[k].show(greatest, 6), values)

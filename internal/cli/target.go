@@ -35,7 +35,6 @@ func newTarget(cmd *cobra.Command) *target {
 	flags.StringVar(&t.overrides.Step, "step", "", "the `TIME` that a discrete model's step stands for (default 1ms)")
 	flags.StringVar(&t.overrides.PacketSize, "packet-size", "", "`BYTES` in a packet (default 1000)")
 	cmd.ValidArgsFunction = completeTarget
-	_ = cmd.RegisterFlagCompletionFunc("set", completeParameter) // fails only for a flag that does not exist
 	return t
 }
 

@@ -58,6 +58,5 @@ func invalidf(format string, args ...any) error {
 }
 
 func tooMuchHistory(t, bytes float64, advice string) error {
-	cause := fmt.Sprintf("the history would take about %.3g GiB, and the limit is %d GiB", bytes/(1<<30), limits.HistoryBytes>>30)
-	return &Error{Kind: ErrTooMuchHistory, Time: t, Component: -1, Cause: cause, Advice: advice}
+	return &Error{Kind: ErrTooMuchHistory, Time: t, Component: -1, Cause: limits.TooMuchHistory(bytes), Advice: advice}
 }

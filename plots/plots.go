@@ -53,7 +53,6 @@ const (
 	pointsPerInch        = 72
 	minInches, maxInches = 1.5, 40
 	minDPI, maxDPI       = 30, 1200
-	defaultDPI           = 200
 	maxPixels            = 100e6
 )
 
@@ -72,7 +71,7 @@ func (s Settings) Validate() error {
 }
 
 func (s Settings) checkPixels(width, height float64) error {
-	dpi := float64(cmp.Or(s.DPI, defaultDPI))
+	dpi := float64(cmp.Or(s.DPI, canvas.DefaultDPI))
 	if pixels := width * height * dpi * dpi; pixels > maxPixels {
 		return fmt.Errorf("the image would have %.0f million pixels, and the limit is %.0f million", pixels/1e6, maxPixels/1e6)
 	}
@@ -103,7 +102,7 @@ func Write(w io.Writer, figure Figure, format Format, settings Settings) error {
 		if err := settings.checkPixels(width/pointsPerInch, height/pointsPerInch); err != nil {
 			return err
 		}
-		c = canvas.NewPNG(width, height, cmp.Or(settings.DPI, defaultDPI))
+		c = canvas.NewPNG(width, height, cmp.Or(settings.DPI, canvas.DefaultDPI))
 	case SVG:
 		c = canvas.NewSVG(width, height, p.title)
 	case PDF:

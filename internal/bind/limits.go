@@ -138,7 +138,7 @@ func CheckMemory(scenario *spec.Scenario, options Options, until float64) error 
 			until = b.Horizon()
 		}
 		if bytes := b.historyBytes(math.Round(until)); bytes > samplingError*limits.HistoryBytes {
-			return input.Errorf("the history would take about %.3g GiB, and the limit is %d GiB; use a longer step or fewer flows", bytes/(1<<30), limits.HistoryBytes>>30)
+			return input.Errorf("%s; use a longer step or fewer flows", limits.TooMuchHistory(bytes))
 		}
 	}
 	return nil

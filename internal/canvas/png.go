@@ -12,6 +12,9 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
+// DefaultDPI is the resolution of a PNG unless another is asked for.
+const DefaultDPI = 200
+
 type raster struct {
 	image  *vgimg.Canvas
 	height float64

@@ -9,11 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/fluidctl/fluidctl/internal/canvas"
 	"github.com/fluidctl/fluidctl/internal/input"
 	"github.com/fluidctl/fluidctl/plots"
 )
-
-const defaultDPI = 200
 
 var figureExtensions = []string{".png", ".svg", ".pdf"}
 
@@ -32,7 +31,7 @@ type figureFlags struct {
 func (f *figureFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.settings.Title, "title", "", "the figure's title; empty for none")
 	f.title = cmd.Flags().Lookup("title")
-	cmd.Flags().IntVar(&f.settings.DPI, "dpi", defaultDPI, "dots per inch of a PNG")
+	cmd.Flags().IntVar(&f.settings.DPI, "dpi", canvas.DefaultDPI, "dots per inch of a PNG")
 	// As a persistent flag, --size gives way where a command has its own.
 	cmd.PersistentFlags().StringVar(&f.size, "size", "", "the figure's `WIDTHxHEIGHT` or width, in inches unless it ends in cm, mm, pt or px")
 	cmd.Flags().StringVar(&f.size, "figure-size", "", "the figure's `WIDTHxHEIGHT`, also where --size means something else")
@@ -40,7 +39,7 @@ func (f *figureFlags) add(cmd *cobra.Command) {
 
 func (f *figureFlags) validate() error {
 	f.settings.NoTitle = f.title != nil && f.title.Changed && f.settings.Title == ""
-	f.settings.DPI = cmp.Or(f.settings.DPI, defaultDPI)
+	f.settings.DPI = cmp.Or(f.settings.DPI, canvas.DefaultDPI)
 	if err := f.settings.Validate(); err != nil {
 		return input.Place{File: "--dpi"}.Errorf("%v", err)
 	}

@@ -23,7 +23,7 @@ const MaxFileSize = 256 << 20
 func ReadFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, unreadable(path, err)
+		return nil, Unreadable(path, err)
 	}
 	defer func() { _ = file.Close() }()
 	if info, err := file.Stat(); err == nil && info.Size() > MaxFileSize {
@@ -44,7 +44,7 @@ func ReadAll(name string, r io.Reader) ([]byte, error) {
 		if ended && total <= MaxFileSize {
 			return bytes.Join(pieces, nil), nil
 		} else if err != nil && !ended {
-			return nil, unreadable(name, err)
+			return nil, Unreadable(name, err)
 		}
 	}
 	return nil, tooLarge(name)
@@ -54,7 +54,8 @@ func tooLarge(name string) error {
 	return Place{File: name}.Errorf("the file is larger than the limit of %d MiB", MaxFileSize>>20)
 }
 
-func unreadable(name string, err error) error {
+// Unreadable words a failure to read a file, without repeating its path.
+func Unreadable(name string, err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathError.Err
 	}

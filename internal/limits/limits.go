@@ -2,6 +2,8 @@
 // exported from the public packages, so that a later version may raise them.
 package limits
 
+import "fmt"
+
 const (
 	// MatrixOrder is the order of the largest matrix.
 	MatrixOrder = 1024
@@ -13,3 +15,8 @@ const (
 	// HistoryBytes is the most memory that a run's history may take.
 	HistoryBytes = 16 << 30
 )
+
+// TooMuchHistory says by how much a run would pass HistoryBytes.
+func TooMuchHistory(bytes float64) string {
+	return fmt.Sprintf("the history would take about %.3g GiB, and the limit is %d GiB", bytes/(1<<30), HistoryBytes>>30)
+}

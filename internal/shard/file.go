@@ -57,21 +57,14 @@ func (f *File) Finished() bool { return f.done == finished }
 func Open(path string) (*File, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, unreadable(path, err)
+		return nil, input.Unreadable(path, err)
 	}
 	defer func() { _ = file.Close() }()
 	f, err := readHeader(path, file)
 	if errors.Is(err, errUnstarted) {
-		return nil, unreadable(path, err)
+		return nil, input.Unreadable(path, err)
 	}
 	return f, err
-}
-
-func unreadable(path string, err error) error {
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
-	return input.Place{File: path}.Errorf("%v", err)
 }
 
 func preamble(h Header) ([]byte, error) {
@@ -90,7 +83,7 @@ func readHeader(path string, file io.Reader) (*File, error) {
 	if errors.Is(err, io.EOF) && strings.HasPrefix(magic+strconv.Itoa(formatVersion), first) {
 		return nil, errUnstarted
 	} else if _, failed := errors.AsType[*fs.PathError](err); failed {
-		return nil, unreadable(path, err)
+		return nil, input.Unreadable(path, err)
 	}
 	digits, isShard := strings.CutPrefix(first, magic)
 	version, err := strconv.Atoi(strings.TrimSuffix(digits, "\n"))
@@ -103,7 +96,7 @@ func readHeader(path string, file io.Reader) (*File, error) {
 	if errors.Is(err, io.EOF) {
 		return nil, errUnstarted
 	} else if err != nil {
-		return nil, unreadable(path, err)
+		return nil, input.Unreadable(path, err)
 	}
 	var h Header
 	if json.Unmarshal(second, &h) != nil || !h.valid() {
@@ -164,7 +157,7 @@ func (f *File) Advance() error { return f.scan(nil) }
 func (f *File) scan(visit func(key, value []byte)) error {
 	file, err := os.Open(f.Path)
 	if err != nil {
-		return unreadable(f.Path, err)
+		return input.Unreadable(f.Path, err)
 	}
 	defer func() { _ = file.Close() }()
 	return f.scanOpen(file, visit)
@@ -176,12 +169,12 @@ func (f *File) scanOpen(file *os.File, visit func(key, value []byte)) (err error
 		if buffer, err = f.next(file, buffer); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
-			return unreadable(f.Path, err)
+			return input.Unreadable(f.Path, err)
 		}
 		for records := (decoder{rest: buffer}); visit != nil && len(records.rest) > 0; {
 			key, value := records.bytes(), records.bytes()
 			if records.failed {
-				return unreadable(f.Path, errMalformed)
+				return input.Unreadable(f.Path, errMalformed)
 			}
 			visit(key, value)
 		}

@@ -30,7 +30,7 @@ func Expand(paths []string) (files []string, err error) {
 		}
 		entries, err := os.ReadDir(path)
 		if err != nil {
-			return nil, unreadable(path, err)
+			return nil, input.Unreadable(path, err)
 		}
 		before := len(files)
 		for _, entry := range entries {
@@ -173,7 +173,7 @@ func replayRows[Row any](ctx context.Context, l *ledger, count int, fold func(*R
 			err = codec.decode(value, row)
 		}
 		if err != nil {
-			return unreadable(c.Path, err)
+			return input.Unreadable(c.Path, err)
 		}
 		if err := fold(row); err != nil {
 			return err

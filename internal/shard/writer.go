@@ -62,11 +62,11 @@ func (f *File) mustBe(h Header) error {
 
 func newWriter(path string, h Header) (*writer, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return nil, unreadable(filepath.Dir(path), err)
+		return nil, input.Unreadable(filepath.Dir(path), err)
 	}
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
 	if err != nil {
-		return nil, unreadable(path, err)
+		return nil, input.Unreadable(path, err)
 	}
 	w := &writer{file: file, frame: make([]byte, frameHead, 2*frameSize), synced: time.Now()}
 	if err := w.claim(path, h); err != nil {

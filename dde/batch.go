@@ -138,9 +138,8 @@ func (p *Past) correct(values []float64, first, stride int, t float64, lags []fl
 			addScaled(part, part, p.fade(t), miss)
 			continue
 		}
-		now, rate := p.now, p.fadeRate
 		for k, lag := range lags[done:][:len(part)] {
-			part[k] += float64(faded((now-(t-lag))*rate) * miss[k*stride])
+			part[k] += float64(p.fade(t-lag) * miss[k*stride])
 		}
 	}
 	p.confine(values, first, stride)

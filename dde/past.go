@@ -192,11 +192,8 @@ func (p *Past) offRing(component int, t float64) float64 {
 // fade weighs a correction for a short lag: the guess's error at the present. Adding it makes a
 // short lag behave as no lag does, so the step converges at once and an implicit method sees the
 // dependence. It fades out smoothly, and vanishes with the error, so the order is kept.
-func (l *timeline) fade(t float64) float64 { return faded((l.now - t) * l.fadeRate) }
-
-// faded falls from 1 to 0 as the age goes from 1 to 2.
-func faded(age float64) float64 {
-	u := 2 - age
+func (l *timeline) fade(t float64) float64 {
+	u := 2 - (l.now-t)*l.fadeRate
 	if u >= 1 {
 		return 1
 	}

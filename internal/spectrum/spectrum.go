@@ -124,18 +124,6 @@ func New(ctx context.Context, linear *models.Linear) (*System, error) {
 // Rate is the system's fastest natural rate, or 1 if it has none.
 func (s *System) Rate() float64 { return s.rate }
 
-// RightOf counts the roots with Re s > sigma.
-func (s *System) RightOf(sigma float64) (total int, err error) {
-	for _, f := range s.finders {
-		n, _, err := f.count(sigma)
-		if err != nil {
-			return 0, err
-		}
-		total += n
-	}
-	return total, nil
-}
-
 // countBesideAxis counts the roots beyond a line just to the left (−1) or right (+1) of the axis.
 func (f *finder) countBesideAxis(direction float64) (n int, sigma float64, b *box, err error) {
 	sigma = direction * min(axisOffset*f.rate, 1e-3/f.factor.LongestDelay)

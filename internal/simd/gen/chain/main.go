@@ -16,6 +16,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/fluidctl/fluidctl/internal/simd"
+	"github.com/fluidctl/fluidctl/internal/simd/gen/emit"
 )
 
 var (
@@ -121,19 +122,9 @@ func (l loop) beginBlock() {
 	}
 	next := loop{width: widths[l.number+1]}
 	if next.width == 1 {
-		foldSums()
+		emit.Fold(sums)
 	}
 	jump(symbol(next.name("begin")))
-}
-
-func foldSums() {
-	avo.VADDPD(sums[1], sums[0], sums[0])
-	avo.VADDPD(sums[3], sums[2], sums[2])
-	avo.VADDPD(sums[2], sums[0], sums[0])
-	low, high := sums[0].AsX(), avo.XMM()
-	avo.VEXTRACTF128(operand.U8(1), sums[0], high)
-	avo.VADDPD(high, low, low)
-	avo.VHADDPD(low, low, low)
 }
 
 // pointer loads where an argument of the present instruction begins.
@@ -177,13 +168,13 @@ func (l loop) perform(form simd.Form) {
 	for number, source := range form.Sources[:form.Op.Arity()] {
 		arguments = append(arguments, l.argument(number, source))
 	}
-	emit := operation(form)
+	compute := operation(form)
 	for share, register := range l.held {
 		var v [3]operand.Op
 		for number, argument := range arguments {
 			v[number] = argument(share)
 		}
-		emit(register, v[0], v[1], v[2])
+		compute(register, v[0], v[1], v[2])
 	}
 }
 

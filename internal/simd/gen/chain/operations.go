@@ -8,15 +8,10 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/fluidctl/fluidctl/internal/simd"
+	"github.com/fluidctl/fluidctl/internal/simd/gen/emit"
 )
 
-const (
-	compareEqual     = operand.U8(0x00)
-	compareUnordered = operand.U8(0x03)
-	compareLess      = operand.U8(0x11)
-	compareLessEqual = operand.U8(0x12)
-	roundDown        = operand.U8(0x09)
-)
+const roundDown = operand.U8(0x09)
 
 // emitter computes one register of a result. The arguments are registers or memory, and one is dst.
 type emitter func(dst reg.VecPhysical, a, b, c operand.Op)
@@ -43,11 +38,11 @@ func operation(form simd.Form) emitter {
 	case simd.Max:
 		return extreme(avo.VMAXPD)
 	case simd.Less:
-		return compare(compareLess)
+		return compare(emit.Less)
 	case simd.LessEqual:
-		return compare(compareLessEqual)
+		return compare(emit.LessEqual)
 	case simd.Equal:
-		return compare(compareEqual)
+		return compare(emit.Equal)
 	case simd.MulAdd:
 		return fused(avo.VFMADD213PD, avo.VFMADD231PD)
 	case simd.MulSub:
@@ -91,7 +86,7 @@ func extreme(instruction func(...operand.Op)) emitter {
 	return func(dst reg.VecPhysical, _, b, _ operand.Op) {
 		if b = inRegister(b); b != marked {
 			marked, undefined = b, avo.YMM()
-			avo.VCMPPD(compareUnordered, b, b, undefined)
+			avo.VCMPPD(emit.Unordered, b, b, undefined)
 		}
 		instruction(dst, b, dst)
 		avo.VADDPD(undefined, dst, dst)
@@ -129,6 +124,6 @@ func fused(ontoFactor, ontoAddend func(...operand.Op)) emitter {
 }
 
 func choose(dst reg.VecPhysical, _, b, c operand.Op) {
-	avo.VCMPPD(compareEqual, zeros(), dst, dst)
+	avo.VCMPPD(emit.Equal, zeros(), dst, dst)
 	avo.VBLENDVPD(dst, c, inRegister(b), dst)
 }

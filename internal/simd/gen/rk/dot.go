@@ -4,8 +4,9 @@ package main
 
 import (
 	avo "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/fluidctl/fluidctl/internal/simd/gen/emit"
 )
 
 func dot() {
@@ -27,13 +28,7 @@ func dot() {
 	}
 	blocks("wide", i, n, 16, add(sums[:]))
 	blocks("block", i, n, 4, add(sums[:1]))
-	avo.VADDPD(sums[1], sums[0], sums[0])
-	avo.VADDPD(sums[3], sums[2], sums[2])
-	avo.VADDPD(sums[2], sums[0], sums[0])
-	total, other := sums[0].AsX(), avo.XMM()
-	avo.VEXTRACTF128(operand.U8(1), sums[0], other)
-	avo.VADDPD(other, total, total)
-	avo.VHADDPD(total, total, total)
+	total, other := emit.Fold(sums[:]), avo.XMM()
 	blocks("single", i, n, 1, func() {
 		avo.VMOVSD(element(x, i, 0), other)
 		avo.VFMADD231SD(element(y, i, 0), other, total)

@@ -7,13 +7,8 @@ import (
 	avo "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-)
 
-const (
-	compareUnordered    = operand.U8(0x03)
-	compareLess         = operand.U8(0x11)
-	compareLessEqual    = operand.U8(0x12)
-	compareGreaterEqual = operand.U8(0x1d)
+	"github.com/fluidctl/fluidctl/internal/simd/gen/emit"
 )
 
 func main() {
@@ -147,7 +142,7 @@ func errorNorm() {
 		avo.VDIVPD(size, ratio, ratio)
 		avo.VMAXPD(ratio, norm, norm)
 		avo.VSUBPD(other, other, other)
-		avo.VCMPPD(compareUnordered, ratio, other, other)
+		avo.VCMPPD(emit.Unordered, ratio, other, other)
 		avo.VORPD(other, invalid, invalid)
 	})
 	half := avo.XMM()
@@ -207,11 +202,11 @@ func skipClear() {
 		avo.VMOVUPD(operand.Mem{Base: first}, start)
 		avo.VSUBPD(sum, start, below)
 		avo.VADDPD(sum, start, above)
-		avo.VCMPPD(compareLessEqual, element(lo, i, 0), below, below)
-		avo.VCMPPD(compareGreaterEqual, element(hi, i, 0), above, above)
+		avo.VCMPPD(emit.LessEqual, element(lo, i, 0), below, below)
+		avo.VCMPPD(emit.GreaterEqual, element(hi, i, 0), above, above)
 		avo.VORPD(below, above, above)
 		avo.VXORPD(term, term, term)
-		avo.VCMPPD(compareLess, sum, term, term)
+		avo.VCMPPD(emit.Less, sum, term, term)
 		avo.VANDPD(term, above, above)
 		avo.VMOVMSKPD(above, lanes.As32())
 		avo.TESTL(lanes.As32(), lanes.As32())

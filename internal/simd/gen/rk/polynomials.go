@@ -11,6 +11,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/fluidctl/fluidctl/internal/simd"
+	"github.com/fluidctl/fluidctl/internal/simd/gen/emit"
 )
 
 // polynomials says where coefficients are. Top and width are byte offsets: of the highest power, and between powers.
@@ -100,8 +101,8 @@ func (p piece) place(count int, t reg.VecVirtual, lags, i reg.Register, inside r
 	for u := range count {
 		at, late, early, bits := avo.YMM(), avo.YMM(), avo.YMM(), avo.GP32()
 		avo.VSUBPD(element(lags, i, 4*u), t, at)
-		avo.VCMPPD(compareGreaterEqual, p.from, at, late)
-		avo.VCMPPD(compareLess, p.to, at, early)
+		avo.VCMPPD(emit.GreaterEqual, p.from, at, late)
+		avo.VCMPPD(emit.Less, p.to, at, early)
 		if avo.VANDPD(late, early, early); u == 0 {
 			avo.VMOVMSKPD(early, inside.As32())
 		} else {
